@@ -1,0 +1,84 @@
+// Builds dist/: the extension, the library and the command, which share their code, and the webview's pages.
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { licenceNotices } from './licence-notices.js';
+import { installPackages, root, run } from './system.js';
+
+// F5 in a fresh clone comes here first.
+if (!fs.existsSync(path.join(root, 'node_modules'))) installPackages();
+const esbuild = await import('esbuild');
+
+const dist = path.join(root, 'dist');
+const debug = process.argv.includes('--debug');
+const common = /** @type {const} */ ({
+  absWorkingDir: root,
+  bundle: true,
+  metafile: true,
+  sourcemap: debug && 'inline',
+});
+
+fs.rmSync(dist, { recursive: true, force: true });
+fs.mkdirSync(dist);
+const builds = await Promise.all([buildForNode(), buildForWebview()]);
+fs.writeFileSync(path.join(dist, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(builds.flatMap(Object.keys)));
+if (process.argv.includes('--types')) buildTypes();
+
+/**
+ * Each `import()` in the source becomes a file of its own, read only on first use. esbuild splits only ES modules,
+ * while `require('sendoff')` needs CommonJS, so the pieces are converted afterwards.
+ */
+async function buildForNode() {
+  const { outputFiles, metafile } = await esbuild.build({
+    ...common,
+    entryPoints: { extension: 'src/extension.ts', index: 'src/index.ts', cli: 'src/cli/main.ts' },
+    platform: 'node',
+    target: 'node20',
+    format: 'esm',
+    mainFields: ['module', 'main'],
+    external: ['vscode'],
+    splitting: true,
+    outdir: dist,
+    outExtension: { '.js': '.cjs' },
+    legalComments: 'none',
+    write: false,
+  });
+  for (const { path: file, text } of outputFiles) {
+    const required = text.replace(/\bimport\(("\.\/[^"]+\.cjs")\)/g, 'Promise.resolve().then(() => require($1))');
+    const isCommand = path.basename(file) === 'cli.cjs';
+    const { code } = await esbuild.transform(required, {
+      format: 'cjs',
+      platform: 'node',
+      // Names stay, so that stack traces can be read.
+      minifyWhitespace: !debug,
+      minifySyntax: !debug,
+      sourcemap: debug && 'inline',
+      banner: `${isCommand ? '#!/usr/bin/env node\n' : ''}"use strict";`,
+    });
+    fs.writeFileSync(file, code, { mode: isCommand ? 0o755 : 0o644 });
+  }
+  return metafile.inputs;
+}
+
+async function buildForWebview() {
+  const { metafile } = await esbuild.build({
+    ...common,
+    entryPoints: { form: 'src/webview/form.ts', reader: 'src/webview/reader.ts', style: 'media/style.css' },
+    target: 'chrome120',
+    minify: !debug,
+    loader: { '.svg': 'dataurl' },
+    outdir: path.join(dist, 'webview'),
+  });
+  return metafile.inputs;
+}
+
+function buildTypes() {
+  const types = path.join(dist, 'types');
+  run(process.execPath, [
+    createRequire(import.meta.url).resolve('typescript/bin/tsc'),
+    '-p',
+    'scripts/tsconfig.types.json',
+  ]);
+  // The declarations describe a CommonJS file, which both `require` and `import` can load.
+  fs.writeFileSync(path.join(types, 'package.json'), '{ "type": "commonjs" }\n');
+}

@@ -1,0 +1,71 @@
+// Opens an editor with Sendoff loaded and data of its own: desktop VS Code where there is one, else the browser build.
+import { randomBytes } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { installBrowserEditor, installExtension, serveBrowserEditor } from './browser-editor.js';
+import { findProgram, installPackages, main, packageExtension, root, run } from './system.js';
+
+const state = path.join(root, '.sandbox');
+const playground = path.join(state, 'playground');
+
+const WELCOME = `# Try Sendoff
+
+Press F1 and run "Sendoff: Send Email", or select some text and choose "Send Selection as Email" from its context menu.
+
+No account is set up here, so mail goes to Local Inbox and never leaves this computer.
+`;
+
+await main(async () => {
+  installPackages();
+  fs.mkdirSync(playground, { recursive: true });
+  fs.writeFileSync(path.join(playground, 'README.md'), WELCOME);
+  const desktop = process.argv.includes('--browser') ? undefined : findDesktopEditor();
+  if (desktop) openDesktop(desktop);
+  else await openInBrowser();
+});
+
+function findDesktopEditor() {
+  if (process.platform === 'linux' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY) return undefined;
+  const found = findProgram(
+    'code',
+    '/Applications/Visual Studio Code.app/Contents/Resources/app/bin/code',
+    'code-insiders',
+    'codium',
+  );
+  // In a remote window, `code` only passes files to that window.
+  return found?.includes('remote-cli') ? undefined : found;
+}
+
+/** @param {string} code */
+function openDesktop(code) {
+  run(process.execPath, ['scripts/build.js', '--debug']);
+  const own = [
+    `--user-data-dir=${path.join(state, 'desktop')}`,
+    `--extensions-dir=${path.join(state, 'desktop-extensions')}`,
+  ];
+  const asRoot = os.userInfo().uid === 0 ? ['--no-sandbox'] : [];
+  run(code, [
+    '--new-window',
+    '--disable-workspace-trust',
+    ...own,
+    ...asRoot,
+    `--extensionDevelopmentPath=${root}`,
+    playground,
+  ]);
+}
+
+async function openInBrowser() {
+  const vsix = path.join(state, 'sendoff.vsix');
+  packageExtension(['--out', vsix], { stdio: 'pipe' });
+  const editor = installBrowserEditor('recent');
+  installExtension(editor, state, vsix);
+  const password = randomBytes(12).toString('base64url');
+  const { url, server } = await serveBrowserEditor(editor, {
+    state,
+    password,
+    args: ['--disable-workspace-trust', playground],
+  });
+  console.log(`\nSendoff is running in VS Code at\n\n  ${url}/\n  Password: ${password}\n\nPress Ctrl+C to stop it.`);
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => server.kill());
+}

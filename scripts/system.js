@@ -1,0 +1,90 @@
+// What the development scripts need from the machine. Imports nothing that `npm ci` installs.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+/**
+ * The first of these programs that is on the PATH, or exists where an absolute name says.
+ * @param {...string} names
+ */
+export function findProgram(...names) {
+  const folders = [...(process.env.PATH ?? '').split(path.delimiter), '/usr/sbin'];
+  const endings = process.platform === 'win32' ? ['.exe', '.cmd'] : [''];
+  return names
+    .flatMap(name =>
+      path.isAbsolute(name) ? [name] : folders.flatMap(folder => endings.map(end => path.join(folder, name + end))),
+    )
+    .find(file => fs.statSync(file, { throwIfNoEntry: false })?.isFile());
+}
+
+/**
+ * @param {string} debianPackage
+ * @param {...string} names
+ */
+export function requireProgram(debianPackage, ...names) {
+  const found = findProgram(...names);
+  if (found) return found;
+  throw new Error(
+    `${names[0]} is not installed. Install the system package "${debianPackage}" ` +
+      `(Debian and Ubuntu: sudo apt-get install ${debianPackage}).`,
+  );
+}
+
+/**
+ * Runs a program to its end. Throws, with any output that was held back, if it fails.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ */
+export function run(program, args, options = {}) {
+  // Windows starts a .cmd file only through its shell.
+  const shell = program.endsWith('.cmd');
+  const [file = program, ...words] = [program, ...args].map(word => (shell ? `"${word}"` : word));
+  const result = spawnSync(file, words, { cwd: root, stdio: 'inherit', maxBuffer: 2 ** 26, shell, ...options });
+  if (result.status === 0) return;
+  const output = [result.error?.message, result.stdout, result.stderr].filter(Boolean).join('\n');
+  throw new Error(`${path.basename(program)} ${args.join(' ')} failed.\n${output.slice(-4000)}`);
+}
+
+/**
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ */
+export function npm(args, options) {
+  run(requireProgram('npm', 'npm'), args, options);
+}
+
+/** Installs the packages, unless they were installed after the lock file last changed. */
+export function installPackages() {
+  /** @param {string} file */
+  const changed = file => fs.statSync(path.join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  if (changed('node_modules/.package-lock.json') >= changed('package-lock.json')) return;
+  npm(['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
+}
+
+/**
+ * Runs a script's work, and ends with its message instead of a stack trace if it fails.
+ * @param {() => void | Promise<void>} work
+ */
+export async function main(work) {
+  try {
+    await work();
+  } catch (error) {
+    console.error(error instanceof Error ? error.message : error);
+    process.exitCode = 1;
+  }
+}
+
+/**
+ * Builds the .vsix.
+ * @param {string[]} args For vsce.
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ */
+export function packageExtension(args, options) {
+  // The project has no public address to resolve the README's links against, so they stay relative.
+  const offline = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links'];
+  run(process.execPath, ['node_modules/@vscode/vsce/vsce', 'package', ...offline, ...args], options);
+}
