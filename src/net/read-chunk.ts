@@ -1,0 +1,23 @@
+import type { Readable } from 'node:stream';
+
+const WAKING_EVENTS = ['readable', 'end', 'close', 'error'];
+
+/**
+ * The next bytes of a stream, or null at its end. Unlike iterating, this leaves the stream open and paused,
+ * so that the caller can put back what it does not need and hand the stream on.
+ */
+export async function readChunk(source: Readable): Promise<Buffer | null> {
+  for (;;) {
+    const chunk = source.read() as Buffer | null;
+    if (chunk) return chunk;
+    if (source.errored) throw source.errored;
+    if (source.readableEnded || source.destroyed) return null;
+    await new Promise<void>(resolve => {
+      const wake = () => {
+        for (const event of WAKING_EVENTS) source.off(event, wake);
+        resolve();
+      };
+      for (const event of WAKING_EVENTS) source.on(event, wake);
+    });
+  }
+}

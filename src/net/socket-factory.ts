@@ -1,0 +1,82 @@
+import net from 'node:net';
+import { formatEndpoint } from './endpoint';
+import { NetError, systemReason } from './net-error';
+
+export interface ConnectOptions {
+  readonly localAddress?: string;
+  readonly localPort?: number;
+  /** Milliseconds for each step of making the connection; 0 or absent for no limit. */
+  readonly timeout?: number;
+  readonly signal?: AbortSignal;
+}
+
+/** Makes plain TCP sockets. TLS and proxies are subclasses, and so can a caller's own transport be. */
+export class SocketFactory {
+  async createSocket(host: string, port: number, options: ConnectOptions = {}): Promise<net.Socket> {
+    options.signal?.throwIfAborted();
+    const { localAddress, localPort } = options;
+    // Trying each address in turn (RFC 8305) reaches a host of which one family is dead.
+    const socket = net.connect({ host, port, localAddress, localPort, autoSelectFamily: true, noDelay: true });
+    const endpoint = formatEndpoint(host, port);
+    const connected = socketEvent(socket, 'connect', error => {
+      return new NetError('unreachable', `Could not connect to ${endpoint}: ${systemReason(error)}.`, { cause: error });
+    });
+    await withinLimits(socket, connected, options, `Connecting to ${endpoint}`);
+    return socket;
+  }
+
+  /** Listens on `port` (0 for any free one), on loopback unless another address is named. */
+  createServerSocket(port: number, address = '127.0.0.1'): Promise<net.Server> {
+    return listen(net.createServer({ allowHalfOpen: true, noDelay: true }), port, address);
+  }
+}
+
+export function listen(server: net.Server, port: number, address: string): Promise<net.Server> {
+  return new Promise((resolve, reject) => {
+    server.on('error', error => {
+      const message = `Could not listen on ${formatEndpoint(address, port)}: ${systemReason(error)}.`;
+      reject(new NetError('unreachable', message, { cause: error }));
+    });
+    server.listen(port, address, () => resolve(server));
+  });
+}
+
+/** Waits for an event. The error listener stays, so that a socket is never without one while it changes hands. */
+export function socketEvent(
+  socket: net.Socket,
+  event: string,
+  explain: (error: NodeJS.ErrnoException) => Error,
+): Promise<void> {
+  return new Promise((resolve, reject) => {
+    socket.once(event, resolve).on('error', error => reject(explain(error)));
+  });
+}
+
+/** Waits for one step of setting a socket up. The socket is destroyed if the step fails, times out or is cancelled. */
+export async function withinLimits<T>(
+  socket: net.Socket,
+  step: Promise<T>,
+  { timeout, signal }: ConnectOptions,
+  description: string,
+): Promise<T> {
+  let interrupt!: (reason: unknown) => void;
+  const interrupted = new Promise<never>((_, reject) => (interrupt = reject));
+  const abort = () => interrupt(signal?.reason);
+  const timer = timeout
+    ? setTimeout(
+        () => interrupt(new NetError('timeout', `${description} took more than ${timeout / 1000} s.`)),
+        timeout,
+      )
+    : undefined;
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  try {
+    return await Promise.race([step, interrupted]);
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', abort);
+  }
+}
