@@ -1,0 +1,46 @@
+import type { SMTPReply } from './reply';
+
+export type SMTPStep = 'greeting' | 'hello' | 'starttls' | 'auth' | 'sender' | 'recipients' | 'data';
+
+export interface Rejection {
+  readonly address: string;
+  readonly reply: SMTPReply;
+}
+
+/** The server said no. */
+export class SMTPRefusal extends Error {
+  override readonly name = 'SMTPRefusal';
+
+  constructor(
+    readonly step: SMTPStep,
+    readonly reply: SMTPReply,
+    readonly rejected: readonly Rejection[] = [],
+  ) {
+    super(`The server refused at the ${step} step: ${reply.toString()}`);
+  }
+}
+
+export type SMTPFault =
+  /** What came back is not SMTP, or is past our limits. */
+  | 'protocol'
+  | 'no-starttls'
+  /** Plain bytes followed the go-ahead for TLS. */
+  | 'injection'
+  | 'no-mechanism'
+  | 'no-smtputf8'
+  | 'too-large'
+  /** The whole message went out, and no verdict came back. */
+  | 'unconfirmed';
+
+/** The dialogue cannot go on, for a reason other than a refusal. */
+export class SMTPError extends Error {
+  override readonly name = 'SMTPError';
+
+  constructor(
+    readonly fault: SMTPFault,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
