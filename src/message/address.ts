@@ -1,0 +1,61 @@
+import { isIPv4, isIPv6 } from 'node:net';
+import { domainToASCII } from 'node:url';
+
+export interface Mailbox {
+  readonly name: string;
+  /** With its domain in ASCII. The part before the @ is as it was written. */
+  readonly address: string;
+}
+
+// RFC 5321 4.1.2, with the letters of any script that RFC 6531 3.3 adds.
+const ATOM = /^[^\p{C}\p{Z}()<>[\]:;@\\,."]+$/u;
+const QUOTED = /^"(?:[^\p{C}"\\]|\\[ -~])+"$/u;
+const LABEL = /^(?!-)[a-z0-9-]{1,63}(?<!-)$/i;
+
+export const isAscii = (text: string): boolean => !/\P{ASCII}/u.test(text);
+
+/** The address as it goes on the wire, or what is wrong with it. */
+export function checkAddress(text: string): { address: string } | { problem: string } {
+  const at = text.lastIndexOf('@');
+  if (at < 0) return { problem: 'it has no @ and domain' };
+  const local = text.slice(0, at);
+  const domain = text.slice(at + 1);
+  if (!local) return { problem: 'nothing stands before the @' };
+  if (!domain) return { problem: 'nothing follows the @' };
+  if (Buffer.byteLength(text) > 254) return { problem: 'it is longer than 254 bytes' };
+  if (!QUOTED.test(local) && !local.split('.').every(atom => ATOM.test(atom))) {
+    if (local.includes('@')) return { problem: 'it has more than one @' };
+    if (/\s/.test(local))
+      return { problem: 'it has a space; a name goes before the address, as in Ann <ann@example.test>' };
+    return { problem: 'the part before the @ has a stray dot or a character that addresses cannot hold' };
+  }
+  if (isAddressLiteral(domain)) return { address: text };
+  // The URL parser behind domainToASCII would cut the name at these characters instead of refusing it.
+  const ascii = isAscii(domain) || /[/?#\\%\s]/.test(domain) ? domain : domainToASCII(domain);
+  const valid = ascii.split('.').every(label => LABEL.test(label));
+  return valid ? { address: `${local}@${ascii}` } : { problem: `"${domain}" is not a domain name` };
+}
+
+function isAddressLiteral(domain: string): boolean {
+  const [, tag, address = ''] = /^\[(IPv6:)?(.+)\]$/i.exec(domain) ?? [];
+  return tag ? isIPv6(address) : isIPv4(address);
+}
+
+export const domainOf = (address: string): string => address.slice(address.lastIndexOf('@') + 1).toLowerCase();
+
+/** Each address once. Only the domain is compared without case: the rest is its server's business (RFC 5321 2.4). */
+export function uniqueAddresses(mailboxes: readonly Mailbox[]): string[] {
+  const seen = new Map<string, string>();
+  for (const { address } of mailboxes) {
+    const key = address.slice(0, address.lastIndexOf('@') + 1) + domainOf(address);
+    if (!seen.has(key)) seen.set(key, address);
+  }
+  return [...seen.values()];
+}
+
+/** A mailbox as people write it, quoted so that it reads back the same. */
+export function formatMailbox({ name, address }: Mailbox): string {
+  if (!name) return address;
+  const plain = /^[\p{L}\p{M}\p{N}_-]+(?: [\p{L}\p{M}\p{N}_-]+)*$/u.test(name);
+  return `${plain ? name : `"${name.replace(/["\\]/g, '\\$&')}"`} <${address}>`;
+}

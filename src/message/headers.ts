@@ -1,0 +1,78 @@
+import { buildHeaderParam, encodeWord, quoteString } from 'nodemailer/lib/mime-funcs';
+import type { Mailbox } from './address';
+import { InputError } from './input-error';
+import { formatSize, MAX_HEADER_VALUE } from './limits';
+
+/** RFC 2047 2 allows 76 on a line with encoded words; RFC 5322 2.1.1 advises 78 for any other. */
+const LINE = 76;
+const ENCODED_WORD = 52;
+/** A longer run cannot be folded under RFC 5322's hard limit of 998, so it has to be encoded. */
+const UNFOLDABLE = /(?:[^ ]| {2,}){900}/;
+
+/** A line break in a header's value would start another header. */
+export const singleLine = (text: string): string => text.replace(/[\r\n\0]+/g, ' ').toWellFormed();
+
+/** Text that a reader would decode, trim or reject unless it is encoded. */
+const needsEncoding = (text: string): boolean =>
+  /[^ -~]|=\?|^ | $/.test(text) || (text.length > 900 && UNFOLDABLE.test(text));
+
+const encoded = (text: string): string => encodeWord(text, 'B', ENCODED_WORD);
+
+export function textHeader(name: string, value: string): string {
+  if (Buffer.byteLength(value) > MAX_HEADER_VALUE) {
+    throw new InputError(
+      `The ${name} header is longer than ${formatSize(MAX_HEADER_VALUE)}. Move the text into the message.`,
+    );
+  }
+  const text = singleLine(value);
+  return fold(name, needsEncoding(text) ? encoded(text) : text);
+}
+
+export function addressHeader(name: string, mailboxes: readonly Mailbox[]): string {
+  return fold(name, mailboxes.map(encodeMailbox).join(', '));
+}
+
+function encodeMailbox({ name, address }: Mailbox): string {
+  if (!name) return address;
+  const phrase =
+    needsEncoding(name) || name.length > 400
+      ? encoded(name)
+      : /^[\w-]+( [\w-]+)*$/.test(name)
+        ? name
+        : quoteString(name);
+  return `${phrase} <${address}>`;
+}
+
+/** RFC 2231 for the standard, and an encoded word in `name` for Outlook, which reads only that. */
+export function fileHeaders(type: string, disposition: string, filename: string): string {
+  const plain = !needsEncoding(filename) && filename.length <= 60;
+  const parameters = plain
+    ? [`filename=${quoteString(filename)}`]
+    : buildHeaderParam('filename', filename, 50).map(
+        ({ key, value }) => `${key}=${key.endsWith('*') ? value : quoteString(value)}`,
+      );
+  return (
+    fold('Content-Type', `${type}; name=${quoteString(plain ? filename : encoded(filename))}`) +
+    `Content-Disposition: ${[disposition, ...parameters].join(plain ? '; ' : ';\r\n ')}\r\n`
+  );
+}
+
+/** RFC 5322 3.3, in local time. */
+export function formatDate(date: Date): string {
+  const offset = -date.getTimezoneOffset();
+  const zone = String(Math.floor(Math.abs(offset) / 60) * 100 + (Math.abs(offset) % 60)).padStart(4, '0');
+  return new Date(date.getTime() + offset * 60_000).toUTCString().replace('GMT', (offset < 0 ? '-' : '+') + zone);
+}
+
+/** Folds only at single spaces: readers disagree about what a fold inside a run of them means. */
+function fold(name: string, value: string): string {
+  const [first = '', ...words] = value.split(/(?<! ) (?! )/);
+  let header = `${name}: ${first}`;
+  let column = header.length;
+  for (const word of words) {
+    const fits = column + 1 + word.length <= LINE;
+    header += (fits ? ' ' : '\r\n ') + word;
+    column = (fits ? column : 0) + 1 + word.length;
+  }
+  return `${header}\r\n`;
+}

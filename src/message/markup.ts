@@ -1,0 +1,34 @@
+// Putting someone's text into Markdown or HTML so that it stays text.
+
+export function escapeHtml(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;');
+}
+
+/** One line of prose. Only what could act is escaped, since the source is also the mail's plain-text part. */
+export function escapeMarkdown(text: string): string {
+  return text
+    .replace(/\s+/g, ' ')
+    .trim()
+    .replace(/[\\`*[\]<|~]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|&(?=#?\w+;)/gu, '\\$&')
+    .replace(/^[#>+=-]/, '\\$&')
+    .replace(/^(\d+)([.)])(?= )/, '$1\\$2');
+}
+
+export function codeSpan(text: string): string {
+  const code = text.replace(/[\r\n]+/g, ' ');
+  const ticks = fenceFor(code, 1);
+  const pad = ticks.length > 1 ? ' ' : '';
+  return ticks + pad + code + pad + ticks;
+}
+
+export function codeBlock(code: string, language = ''): string {
+  const fence = fenceFor(code, 3);
+  return `${fence}${language.replace(/[^\w+#-]/g, '')}\n${code.replace(/\r?\n$/, '')}\n${fence}`;
+}
+
+/** Longer than any run of backticks in the code. */
+function fenceFor(code: string, minimum: number): string {
+  let length = minimum;
+  for (const [run] of code.matchAll(/`+/g)) length = Math.max(length, run.length + 1);
+  return '`'.repeat(length);
+}
