@@ -1,0 +1,46 @@
+import { randomBytes } from 'node:crypto';
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { LF } from '../net/netascii';
+
+/** RFC 5322 allows 998, but applications under test break that often, and their mail is worth seeing. */
+export const MAX_TEXT_LINE = 1024 * 1024;
+
+export type Catch = { readonly file: string } | { readonly refusal: string };
+
+/** Stores one message. It is read to its end even when it cannot be kept, so that the dialogue stays in step. */
+export async function catchMessage(message: AsyncIterable<Buffer>, dir: string, maxSize: number): Promise<Catch> {
+  const file = path.join(
+    dir,
+    `${new Date().toISOString().replace(/[-:.]/g, '')}-${randomBytes(4).toString('hex')}.eml`,
+  );
+  const partial = `${file}.part`;
+  let refusal: string | undefined;
+  const cannotStore = (error: NodeJS.ErrnoException) => {
+    refusal ??= `452 4.3.1 The message could not be stored (${error.code})`;
+    return undefined;
+  };
+  await fs.mkdir(dir, { recursive: true, mode: 0o700 }).catch(cannotStore);
+  const handle = await fs.open(partial, 'wx', 0o600).catch(cannotStore);
+  try {
+    let size = 0;
+    let openLine = 0;
+    for await (const chunk of message) {
+      size += chunk.length;
+      const firstEnd = chunk.indexOf(LF);
+      if (size > maxSize) refusal ??= `552 5.3.4 The message is larger than ${maxSize} bytes`;
+      if (openLine + (firstEnd < 0 ? chunk.length : firstEnd) > MAX_TEXT_LINE) {
+        refusal ??= `500 5.6.0 A line is longer than ${MAX_TEXT_LINE} bytes`;
+      }
+      openLine = firstEnd < 0 ? openLine + chunk.length : chunk.length - chunk.lastIndexOf(LF) - 1;
+      if (!refusal) await handle?.writeFile(chunk).catch(cannotStore);
+    }
+    if (!refusal) await handle?.sync().catch(cannotStore);
+    await handle?.close();
+    if (!refusal) await fs.rename(partial, file).catch(cannotStore);
+    return refusal ? { refusal } : { file };
+  } finally {
+    await handle?.close();
+    if (handle) await fs.rm(partial, { force: true });
+  }
+}

@@ -1,0 +1,142 @@
+import type { Socket } from 'node:net';
+import path from 'node:path';
+import { DotTerminatedMessageReader } from '../net/dot-reader';
+import { LineReader } from '../net/line-reader';
+import { NetError } from '../net/net-error';
+import { NETASCII_EOL } from '../net/netascii';
+import { catchMessage } from './catch-message';
+
+/** Room for an OAuth token in AUTH (RFC 4954 4). */
+const MAX_COMMAND = 12_288;
+const MAX_RECIPIENTS = 1000;
+/** RFC 5321 4.5.3.2.7. */
+const IDLE_TIMEOUT = 5 * 60_000;
+const OK = '250 2.0.0 OK';
+
+export interface CaughtMessage {
+  readonly file: string;
+  readonly sender: string;
+  readonly recipients: readonly string[];
+}
+
+interface SessionOptions {
+  readonly dir: string;
+  readonly maxSize: number;
+  readonly onMessage?: (message: CaughtMessage) => void;
+}
+
+/** The server's side of one connection. */
+export class InboxSession {
+  readonly #lines: LineReader;
+  #envelope?: { readonly sender: string; readonly recipients: string[] };
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly options: SessionOptions,
+  ) {
+    this.#lines = new LineReader(socket, MAX_COMMAND);
+    socket.on('error', () => socket.destroy()).setTimeout(IDLE_TIMEOUT, () => socket.destroy());
+  }
+
+  async run(): Promise<void> {
+    try {
+      await this.#say('220 localhost ESMTP Sendoff Local Inbox; nothing is relayed');
+      for (let line; (line = await this.#lines.readLine()) !== null;) {
+        const [, verb = '', argument = ''] = /^(\S*) *(.*)$/s.exec(line) ?? [];
+        // Any web page can make a browser post to loopback, with SMTP commands for a body.
+        if (/ HTTP\/\d/.test(line)) break;
+        if (verb.toUpperCase() === 'QUIT') return await this.#say('221 2.0.0 Bye');
+        await this.#say(await this.#answer(verb.toUpperCase(), argument));
+      }
+    } catch (error) {
+      // Any other error is the client going away, which needs no answer.
+      if (error instanceof NetError && error.fault === 'overflow') await this.#say('500 5.5.2 The line is too long');
+    } finally {
+      this.socket.resume().end();
+    }
+  }
+
+  #answer(verb: string, argument: string): string | Promise<string> {
+    if (['EHLO', 'HELO', 'RSET'].includes(verb)) this.#envelope = undefined;
+    switch (verb) {
+      case 'EHLO': {
+        const offers = ['PIPELINING', `SIZE ${this.options.maxSize}`, '8BITMIME', 'SMTPUTF8', 'AUTH PLAIN LOGIN'];
+        return [...['localhost', ...offers].map(offer => `250-${offer}`), '250 ENHANCEDSTATUSCODES'].join(NETASCII_EOL);
+      }
+      case 'HELO':
+        return '250 localhost';
+      case 'AUTH':
+        return this.#auth(argument);
+      case 'MAIL':
+        return this.#mail(argument);
+      case 'RCPT':
+        return this.#rcpt(argument);
+      case 'DATA':
+        return this.#data();
+      case 'RSET':
+      case 'NOOP':
+        return OK;
+      case 'VRFY':
+        return '252 2.1.5 Any address is taken';
+      default:
+        return '502 5.5.1 Unknown command';
+    }
+  }
+
+  /** Any login passes, so that an application needs only its host and port changed. */
+  async #auth(argument: string): Promise<string> {
+    const [mechanism = '', opening] = argument.split(' ');
+    const prompts = new Map([
+      ['PLAIN', ['']],
+      ['LOGIN', ['Username:', 'Password:']],
+    ]).get(mechanism.toUpperCase());
+    if (!prompts) return '504 5.5.4 Use PLAIN or LOGIN';
+    for (const prompt of prompts.slice(opening ? 1 : 0)) {
+      await this.#say(`334 ${btoa(prompt)}`);
+      if ((await this.#lines.readLine()) === '*') return '501 5.0.0 Cancelled';
+    }
+    return '235 2.7.0 Any login is taken';
+  }
+
+  #mail(argument: string): string {
+    if (this.#envelope) return '503 5.5.1 A message is already under way';
+    const sender = pathIn('FROM', argument);
+    if (sender === undefined) return '501 5.5.4 Write MAIL FROM:<address>';
+    const { maxSize } = this.options;
+    if (Number(/ SIZE=(\d+)/i.exec(argument)?.[1]) > maxSize)
+      return `552 5.3.4 The message is larger than ${maxSize} bytes`;
+    this.#envelope = { sender, recipients: [] };
+    return OK;
+  }
+
+  #rcpt(argument: string): string {
+    if (!this.#envelope) return '503 5.5.1 MAIL comes first';
+    const recipient = pathIn('TO', argument);
+    if (!recipient) return '501 5.5.4 Write RCPT TO:<address>';
+    if (this.#envelope.recipients.length === MAX_RECIPIENTS) return '452 4.5.3 Too many recipients';
+    this.#envelope.recipients.push(recipient);
+    return OK;
+  }
+
+  async #data(): Promise<string> {
+    const envelope = this.#envelope;
+    if (!envelope?.recipients.length) return '503 5.5.1 RCPT comes first';
+    this.#envelope = undefined;
+    await this.#say('354 End with a dot on a line of its own');
+    const { dir, maxSize, onMessage } = this.options;
+    const caught = await catchMessage(new DotTerminatedMessageReader(this.socket), dir, maxSize);
+    if ('refusal' in caught) return caught.refusal;
+    onMessage?.({ file: caught.file, ...envelope });
+    return `250 2.0.0 Not delivered; kept in Local Inbox as ${path.basename(caught.file)}`;
+  }
+
+  /** Waiting for the write keeps a client that never reads from filling our memory. */
+  #say(reply: string): Promise<void> {
+    return new Promise(resolve => this.socket.write(reply + NETASCII_EOL, () => resolve()));
+  }
+}
+
+function pathIn(keyword: string, argument: string): string | undefined {
+  const match = new RegExp(`^${keyword}: *(?:<((?:"[^"]*"|[^">])*)>|([^<\\s]+))`, 'i').exec(argument);
+  return (match?.[1] ?? match?.[2])?.replace(/\p{Cc}/gu, '');
+}

@@ -1,0 +1,137 @@
+import { isIP } from 'node:net';
+import { domainToASCII } from 'node:url';
+import { parseEndpoint } from '../net/endpoint';
+import { MailError } from './mail-error';
+
+export const SECURITY_MODES = ['tls', 'starttls', 'none'] as const;
+export type Security = (typeof SECURITY_MODES)[number];
+
+export interface Account {
+  /** `smtp` (the default), `local`, `sendmail`, `graph`, or a name given to `Mail.registerAdapter`. */
+  readonly adapter?: string;
+  /** A name or an IP address, with or without `:port`. */
+  readonly host?: string;
+  /** 587 by default; 465 when `security` is `tls`. */
+  readonly port?: number;
+  /** `starttls` is required, never optional. By default `tls` on port 465, else `starttls`. */
+  readonly security?: Security;
+  /** With no user, there is no login. */
+  readonly user?: string;
+  readonly password?: string;
+  /** An OAuth 2 token, used instead of the password. */
+  readonly accessToken?: string;
+  /** A PEM file of certificate authorities to trust besides the system's. */
+  readonly caFile?: string;
+  /** The SHA-256 fingerprint of one certificate to trust for this account. */
+  readonly fingerprint?: string;
+  /** An `http://` or `socks5://` URL. */
+  readonly proxy?: string;
+  /** How long the server may make no progress; 30 by default. Its verdict on a message gets 20 times as long. */
+  readonly timeoutSeconds?: number;
+  /** The sender of a message that sets none. By default `user`, if that is an address. */
+  readonly from?: string;
+  readonly replyTo?: string;
+  /** The `sendmail` adapter's program. */
+  readonly sendmailPath?: string;
+  /** The `graph` adapter's endpoint, for Microsoft's national clouds. */
+  readonly graphUrl?: string;
+}
+
+/** An account that has been checked, with its defaults filled in. `host` is empty where none was named. */
+export type ResolvedAccount = Account &
+  Required<Pick<Account, 'adapter' | 'host' | 'port' | 'security' | 'timeoutSeconds'>>;
+
+export const LOCAL_INBOX_PORT = 2525;
+
+const TEXT_FIELDS = [
+  ...['adapter', 'host', 'security', 'user', 'password', 'accessToken', 'caFile', 'fingerprint', 'proxy'],
+  ...['from', 'replyTo', 'sendmailPath', 'graphUrl'],
+] as (keyof Account)[];
+
+export function resolveAccount(account: Account): ResolvedAccount {
+  for (const field of TEXT_FIELDS) if (typeof (account[field] ?? '') !== 'string') throw wrong(field, 'must be text');
+  const adapter = account.adapter || 'smtp';
+  const { host, port: portInHost } = readHost(account.host?.trim() ?? '');
+  const usualPort = adapter === 'local' ? LOCAL_INBOX_PORT : account.security === 'tls' ? 465 : 587;
+  const port = portInHost ?? account.port ?? usualPort;
+  const security = account.security || (port === 465 ? 'tls' : 'starttls');
+  const timeoutSeconds = account.timeoutSeconds ?? 30;
+
+  if (!Number.isInteger(port) || port < 1 || port > 65535)
+    throw wrong('port', 'must be a whole number from 1 to 65535');
+  if (!SECURITY_MODES.includes(security)) throw wrong('security', `must be tls, starttls or none, not "${security}"`);
+  if (typeof timeoutSeconds !== 'number' || !(timeoutSeconds > 0 && timeoutSeconds <= 86_400)) {
+    throw wrong('timeoutSeconds', 'must be a number of seconds above 0, up to 86400');
+  }
+  if (/\p{Cc}/u.test(account.user ?? '')) throw wrong('user', 'cannot hold a line break');
+  if (account.proxy) checkProxy(account.proxy);
+  const fingerprint = account.fingerprint ? readFingerprint(account.fingerprint) : undefined;
+  return hideSecrets({ ...account, adapter, host, port, security, timeoutSeconds, fingerprint });
+}
+
+/** The account that `SENDOFF_*` variables describe. A variable that is unset or empty leaves its field out. */
+export function accountFromEnvironment(env: NodeJS.ProcessEnv): Account {
+  const fields = {
+    adapter: env.SENDOFF_ADAPTER,
+    host: env.SENDOFF_HOST,
+    port: env.SENDOFF_PORT,
+    security: env.SENDOFF_SECURITY,
+    user: env.SENDOFF_USER,
+    password: env.SENDOFF_PASSWORD,
+    accessToken: env.SENDOFF_TOKEN,
+    from: env.SENDOFF_FROM,
+    caFile: env.SENDOFF_CA_FILE,
+    proxy: env.SENDOFF_PROXY,
+  };
+  const set = Object.entries(fields).filter(([, value]) => value);
+  return Object.fromEntries(set.map(([field, value]) => [field, field === 'port' ? Number(value) : value]));
+}
+
+export function defaultSender({ from, user }: Account): string | undefined {
+  return from || (typeof user === 'string' && user.includes('@') ? user : undefined);
+}
+
+/** A proxy's URL without its login, fit to be shown. */
+export const proxyForDisplay = (proxy: string): string => proxy.replace(/\/\/.*@/, '//');
+
+function readHost(text: string): { host: string; port?: number } {
+  const { host, port } = parseEndpoint(text);
+  if (host === '' || isIP(host)) return { host, port };
+  const ascii = /[\s/\\?#@:%]/.test(host) ? '' : domainToASCII(host);
+  if (/^[\w.-]+$/.test(ascii)) return { host: ascii, port };
+  // What is wrong may be a URL with a password in it, so it is not repeated.
+  throw wrong('host', 'must be a server name or IP address such as smtp.example.test, with no scheme, login or path');
+}
+
+function checkProxy(proxy: string): void {
+  try {
+    const { protocol, hostname, username, password } = new URL(proxy);
+    decodeURIComponent(username + password);
+    if (hostname && ['http:', 'socks5:', 'socks5h:'].includes(protocol)) return;
+  } catch {
+    // Reported below.
+  }
+  throw wrong('proxy', 'must be a URL such as http://proxy.example.test:3128 or socks5://proxy.example.test:1080');
+}
+
+function readFingerprint(text: string): string {
+  const hex = text.replace(/[\s:]/g, '').toUpperCase();
+  if (!/^[0-9A-F]{64}$/.test(hex)) throw wrong('fingerprint', 'must be a SHA-256 fingerprint of 64 hex digits');
+  return hex.replace(/..(?!$)/g, '$&:');
+}
+
+/** An adapter that logs its account prints no secret. */
+function hideSecrets(account: ResolvedAccount): ResolvedAccount {
+  const shown = () => ({
+    ...account,
+    password: undefined,
+    accessToken: undefined,
+    proxy: account.proxy && proxyForDisplay(account.proxy),
+  });
+  const printers = { toJSON: { value: shown }, [Symbol.for('nodejs.util.inspect.custom')]: { value: shown } };
+  return Object.defineProperties({ ...account }, printers);
+}
+
+function wrong(setting: keyof Account, rule: string): MailError {
+  return new MailError('config', `The account's "${setting}" ${rule}. Correct that setting.`, { setting });
+}

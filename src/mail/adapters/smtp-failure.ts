@@ -1,0 +1,105 @@
+// From what went wrong in the dialogue to what the user can do about it.
+import { NetError } from '../../net/net-error';
+import { SMTPError, SMTPRefusal, type Rejection } from '../../smtp/smtp-error';
+import type { Account } from '../account';
+import { asMailError, cancelled, MailError, messageOf, unknownOutcome, type MailErrorKind } from '../mail-error';
+import { explainNetError } from '../route';
+
+export function explainFailure(error: unknown, signal: AbortSignal | undefined): MailError {
+  if (error instanceof SMTPError) return explainFault(error);
+  if (error instanceof SMTPRefusal) return explainRefusal(error);
+  if (signal?.aborted) return cancelled();
+  if (error instanceof NetError) return explainNetError(error);
+  // Whatever else was thrown, by a caller's callback for one, came before the last byte.
+  return asMailError(error) ?? new MailError('input', `Nothing was sent: ${messageOf(error)}`, { cause: error });
+}
+
+function explainFault({ fault, message, cause }: SMTPError): MailError {
+  switch (fault) {
+    case 'unconfirmed':
+      return unknownOutcome(`All of it went out, but no verdict came back: ${message}`, cause);
+    case 'protocol':
+      return new MailError('connection', `${message} Check that "host" and "port" name an SMTP server.`, {
+        setting: 'port',
+      });
+    case 'no-starttls': {
+      const cure =
+        'Nothing was sent unencrypted. Use the provider\'s port 587 or 465; for a trusted server with no TLS, set "security" to "none".';
+      return new MailError('tls', `${message} ${cure}`, { setting: 'security' });
+    }
+    case 'injection':
+      return new MailError(
+        'tls',
+        `${message} Something on the network may be interfering. Try another network, or "security": "tls".`,
+      );
+    case 'no-mechanism': {
+      const cure =
+        'The password was not tried. Check "port" and "security", or clear "user" if the server needs no login.';
+      return new MailError('auth', `${message} ${cure}`, { setting: 'user' });
+    }
+    case 'no-smtputf8':
+      return new MailError('refused', `${message} Use an ASCII address for that person, or another server.`);
+    case 'too-large':
+      return new MailError(
+        'refused',
+        `${message} Remove attachments or send a link; encoding adds a third to a file's size.`,
+      );
+  }
+}
+
+type Advice = readonly [kind: MailErrorKind, cure: string, setting?: keyof Account];
+
+/** Replies that mean something more exact than their step suggests, by code and enhanced code. */
+const KNOWN_REPLIES: readonly (readonly [RegExp, Advice])[] = [
+  [
+    /^534 5\.7\.9\b/,
+    ['auth', 'This account needs an app password: create one in its security settings and use that.', 'password'],
+  ],
+  [
+    /^535 5\.7\.139\b/,
+    [
+      'auth',
+      'SMTP login is turned off for this mailbox. Ask its administrator, or use the "graph" adapter.',
+      'adapter',
+    ],
+  ],
+  [
+    /^5\d\d 5\.(7\.60|2\.252)\b/,
+    ['refused', 'The From address is not this mailbox. Send from its own address, or get Send As permission.', 'from'],
+  ],
+  [
+    /^53[08] .*(STARTTLS|encryption)/i,
+    ['tls', 'The server requires encryption. Set "security" to "starttls".', 'security'],
+  ],
+  [/^530 /, ['auth', 'The server requires a login. Set "user".', 'user']],
+  [
+    /^(552 (?!5\.2\.2|5\.7)|5\d\d 5\.3\.4\b)/,
+    ['refused', 'The message may be too large. Remove attachments or send a link.'],
+  ],
+];
+
+const STEPS: Record<SMTPRefusal['step'], readonly [what: string, ...Advice]> = {
+  greeting: ['the connection', 'connection', 'Check "host" and "port", or ask the server\'s owner.', 'host'],
+  hello: ["this computer's greeting", 'connection', "Ask the server's owner."],
+  starttls: ['to start TLS', 'tls', 'Ask the server\'s owner, or try its port 465 with "security": "tls".', 'security'],
+  auth: ['the login', 'auth', 'Check the user name and the password or token.', 'password'],
+  sender: ['the sender', 'refused', 'Use a From address that this account may send as.', 'from'],
+  recipients: ['a recipient', 'refused', 'Correct or remove the address, or choose to send to the others only.'],
+  data: ['the message', 'refused', "Change what the server objects to, or ask the server's owner."],
+};
+
+function explainRefusal({ step, reply, rejected }: SMTPRefusal): MailError {
+  const [what, ...usual] = STEPS[step];
+  const temporary =
+    rejected.length > 0 ? rejected.every(one => one.reply.isNegativeTransient()) : reply.isNegativeTransient();
+  const known = KNOWN_REPLIES.find(([pattern]) => pattern.test(reply.toString()))?.[1];
+  const later: Advice = [step === 'starttls' ? 'connection' : usual[0], 'This is temporary: try again later.'];
+  const [kind, cure, setting] = temporary ? later : (known ?? usual);
+  const refusal =
+    rejected.length > 0 ? `${listRejections(rejected)}. Nobody got the message` : `${what} (${reply.toString()})`;
+  return new MailError(kind, `The server refused ${refusal}. ${cure}`, { temporary, reply, rejected, setting });
+}
+
+function listRejections(rejected: readonly Rejection[]): string {
+  return rejected.map(({ address, reply }) => `${address} (${reply.toString()})`).join(', ');
+}

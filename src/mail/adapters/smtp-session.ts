@@ -1,0 +1,116 @@
+import { formatEndpoint } from '../../net/endpoint';
+import { NetError } from '../../net/net-error';
+import type { TlsSocketFactory } from '../../net/tls-socket-factory';
+import type { Credentials } from '../../smtp/mechanisms';
+import { SMTPClient } from '../../smtp/smtp-client';
+import type { ResolvedAccount } from '../account';
+import type { ConnectionOptions } from '../email-message';
+import { MailError } from '../mail-error';
+import { socketFactories, staysOnThisComputer } from '../route';
+
+/** Postfix's postscreen holds its greeting back for about this long; few other servers do. */
+const SUSPICIOUS_SILENCE = 2000;
+
+export interface SessionOptions extends ConnectionOptions {
+  readonly onLogin?: () => void;
+}
+
+/** A client that is connected, secured and logged in as the account says. */
+export async function openSession(account: ResolvedAccount, options: SessionOptions): Promise<SMTPClient> {
+  if (!account.host) {
+    throw new MailError('config', 'No mail server is set. Set "host" to your provider\'s SMTP server.', {
+      setting: 'host',
+    });
+  }
+  const credentials = credentialsOf(account);
+  const { plain, tls } = await socketFactories(account);
+  const client = new SMTPClient();
+  client.setSocketFactory(account.security === 'tls' ? tls : plain);
+  client.setDefaultTimeout(account.timeoutSeconds * 1000);
+  client.onTrace = options.onTrace;
+  options.onTrace?.(`Connecting to ${formatEndpoint(account.host, account.port)} (security: ${account.security})`);
+  try {
+    if (account.security !== 'tls') await connectInPlainText(client, account, tls, options.signal);
+    client.setAbortSignal(options.signal);
+    if (account.security === 'tls') await client.connect(account.host, account.port);
+    await client.hello();
+    if (account.security === 'starttls') {
+      await client.startTls(tls);
+      await client.hello();
+    }
+    if (credentials) {
+      options.onLogin?.();
+      await client.login(credentials);
+    }
+    return client;
+  } catch (error) {
+    await dropSession(client);
+    throw error;
+  }
+}
+
+/** Says goodbye without waiting for the answer, which would tell us nothing. */
+export function endSession(client: SMTPClient): Promise<void> {
+  if (client.isReady()) client.writeCommands(['QUIT']);
+  return dropSession(client);
+}
+
+/** Hangs up without a word. In the middle of DATA, QUIT would be a line of the message. */
+export function dropSession(client: SMTPClient): Promise<void> {
+  client.setAbortSignal(undefined);
+  return client.disconnect();
+}
+
+function credentialsOf({
+  user,
+  password,
+  accessToken,
+  security,
+  host,
+  proxy,
+}: ResolvedAccount): Credentials | undefined {
+  if (!user) return undefined;
+  if (security === 'none' && !staysOnThisComputer(host, proxy)) {
+    const message = `Logging in to ${host} with security "none" would send the password unencrypted. Set "security" to "starttls" or "tls".`;
+    throw new MailError('config', message, { setting: 'security' });
+  }
+  if (accessToken) return { user, accessToken };
+  if (password) return { user, password };
+  throw new MailError(
+    'auth',
+    `There is no password for ${user}. Give one, or clear "user" if the server needs no login.`,
+    { setting: 'password' },
+  );
+}
+
+/**
+ * On a TLS port, the server waits for a handshake while we wait for a greeting. So when the greeting is late, a second
+ * connection tries a handshake, and names the mismatch if it is answered.
+ */
+async function connectInPlainText(
+  client: SMTPClient,
+  account: ResolvedAccount,
+  tls: TlsSocketFactory,
+  signal?: AbortSignal,
+) {
+  const { host, port } = account;
+  const timeout = account.timeoutSeconds * 1000;
+  const over = new AbortController();
+  const probe = async () => {
+    const answered = await tls.createSocket(host, port, { timeout, signal: over.signal }).then(
+      socket => Boolean(socket.destroy()),
+      (error: unknown) => error instanceof NetError && error.fault === 'certificate',
+    );
+    const message = `${formatEndpoint(host, port)} expects TLS from the first byte, but "security" is "${account.security}". Set it to "tls".`;
+    if (answered) over.abort(new MailError('tls', message, { setting: 'security' }));
+  };
+  const timer = setTimeout(() => void probe(), Math.min(SUSPICIOUS_SILENCE, timeout / 2));
+  client.setAbortSignal(signal ? AbortSignal.any([signal, over.signal]) : over.signal);
+  try {
+    await client.connect(host, port);
+  } finally {
+    clearTimeout(timer);
+    client.setAbortSignal(undefined);
+    over.abort();
+  }
+}

@@ -1,0 +1,53 @@
+import { expandGroups, type Groups } from '../message/groups';
+import type { Attachment, EmailMessage } from './email-message';
+
+export const FORMATS = ['markdown', 'text', 'html'] as const;
+export type Format = (typeof FORMATS)[number];
+
+/** A message as plain data: what the form edits, a task describes and the command's flags spell out. */
+export interface Draft {
+  /** The account's name; empty for the default one. */
+  readonly account: string;
+  /** Empty for the account's own. */
+  readonly from: string;
+  /** Addresses, lists of them, or groups. */
+  readonly to: readonly string[];
+  readonly cc: readonly string[];
+  readonly bcc: readonly string[];
+  readonly subject: string;
+  readonly body: string;
+  readonly format: Format;
+  readonly attachments: readonly Attachment[];
+  readonly headers: Readonly<Record<string, string>>;
+  /** Where the Markdown's images are looked for. */
+  readonly baseDir?: string;
+}
+
+export const RECIPIENT_FIELDS = ['to', 'cc', 'bcc'] as const;
+
+export function newDraft(fields: Partial<Draft> = {}): Draft {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  const blank = { account: '', from: '', to: [], cc: [], bcc: [], subject: '', body: '', attachments: [], headers: {} };
+  return { ...blank, format: 'markdown', ...Object.fromEntries(given) };
+}
+
+export function fillMessage(message: EmailMessage, draft: Draft, groups: Groups = {}): EmailMessage {
+  if (draft.from.trim()) message.setSender(draft.from);
+  for (const address of expandGroups(draft.to, groups)) message.addRecipient(address);
+  for (const address of expandGroups(draft.cc, groups)) message.addCC(address);
+  for (const address of expandGroups(draft.bcc, groups)) message.addBCC(address);
+  for (const [name, value] of Object.entries(draft.headers)) {
+    if (name.toLowerCase() === 'reply-to') message.setReplyTo(value);
+    else message.setHeader(name, value);
+  }
+  for (const attachment of draft.attachments) message.addAttachment(attachment);
+  message.setSubject(draft.subject);
+  if (draft.format === 'markdown') return message.setMarkdown(draft.body, { baseDir: draft.baseDir });
+  return draft.format === 'html' ? message.setHtml(draft.body) : message.setContent(draft.body);
+}
+
+/** With the separator that mail clients know (RFC 3676 4.3). An HTML file goes as it is. */
+export function withSignature(draft: Draft, signature: string | undefined): Draft {
+  if (!signature?.trim() || draft.format === 'html') return draft;
+  return { ...draft, body: `${draft.body.replace(/\n$/, '')}\n\n-- \n${signature}` };
+}

@@ -1,0 +1,66 @@
+import { InputError } from '../message/input-error';
+import type { CertificateSummary } from '../net/net-error';
+import type { SMTPReply } from '../smtp/reply';
+import type { Rejection } from '../smtp/smtp-error';
+import type { Account } from './account';
+
+export type { CertificateSummary, Rejection };
+
+export type MailErrorKind =
+  'input' | 'config' | 'connection' | 'tls' | 'auth' | 'refused' | 'unknown-outcome' | 'cancelled';
+
+export interface MailErrorDetails {
+  readonly temporary?: boolean;
+  readonly reply?: SMTPReply;
+  readonly rejected?: readonly Rejection[];
+  readonly certificate?: CertificateSummary;
+  readonly setting?: keyof Account;
+  readonly retryAfterSeconds?: number;
+  readonly cause?: unknown;
+}
+
+/** Why a send failed. Unless `kind` is `unknown-outcome`, nobody got the message. */
+export class MailError extends Error {
+  override readonly name = 'MailError';
+  /** The same send may work later, and is safe to repeat. */
+  readonly temporary: boolean;
+  readonly reply?: SMTPReply;
+  readonly rejected: readonly Rejection[];
+  /** The certificate that was not trusted. */
+  readonly certificate?: CertificateSummary;
+  /** The account field most likely to cure it. */
+  readonly setting?: keyof Account;
+  /** How long the server asked to be left alone. */
+  readonly retryAfterSeconds?: number;
+
+  constructor(
+    readonly kind: MailErrorKind,
+    message: string,
+    details: MailErrorDetails = {},
+  ) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.temporary = details.temporary ?? false;
+    this.reply = details.reply;
+    this.rejected = details.rejected ?? [];
+    this.certificate = details.certificate;
+    this.setting = details.setting;
+    this.retryAfterSeconds = details.retryAfterSeconds;
+  }
+}
+
+export function cancelled(): MailError {
+  return new MailError('cancelled', 'The send was cancelled. Nothing was sent.');
+}
+
+export function unknownOutcome(reason: string, cause?: unknown): MailError {
+  const advice = 'Check with a recipient or in the Sent folder before sending it again.';
+  return new MailError('unknown-outcome', `The message may have been sent. ${reason} ${advice}`, { cause });
+}
+
+/** The error as a `MailError`, where it is one or stands for one. */
+export function asMailError(error: unknown): MailError | undefined {
+  if (error instanceof InputError) return new MailError('input', error.message, { cause: error.cause });
+  return error instanceof MailError ? error : undefined;
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

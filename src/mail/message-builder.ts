@@ -1,0 +1,129 @@
+import type { Content } from '../message/content';
+import type { Attachment, EmailMessage, Receipt, RenderedMessage, SendOptions } from './email-message';
+import { asMailError, cancelled, MailError } from './mail-error';
+
+/** What a message knows of its account: its defaults, and a way to send. It never holds the secret itself. */
+export interface Courier {
+  defaults(): Promise<{ readonly from?: string; readonly replyTo?: string }>;
+  deliver(message: RenderedMessage, options: SendOptions): Promise<Receipt>;
+}
+
+export class MessageBuilder implements EmailMessage {
+  readonly #courier: Courier;
+  readonly #content: Content = { to: [], cc: [], bcc: [], headers: new Map(), attachments: [] };
+  #rendered?: RenderedMessage;
+
+  constructor(courier: Courier) {
+    this.#courier = courier;
+  }
+
+  setSender(address: string): this {
+    this.#content.from = text(address, 'setSender');
+    return this;
+  }
+
+  addRecipient(address: string): this {
+    this.#content.to.push(text(address, 'addRecipient'));
+    return this;
+  }
+
+  addCC(address: string): this {
+    this.#content.cc.push(text(address, 'addCC'));
+    return this;
+  }
+
+  addBCC(address: string): this {
+    this.#content.bcc.push(text(address, 'addBCC'));
+    return this;
+  }
+
+  setReplyTo(address: string): this {
+    this.#content.replyTo = text(address, 'setReplyTo');
+    return this;
+  }
+
+  setSubject(subject: string): this {
+    this.#content.subject = text(subject, 'setSubject');
+    return this;
+  }
+
+  setContent(plainText: string): this {
+    this.#content.text = text(plainText, 'setContent');
+    return this;
+  }
+
+  setMarkdown(source: string, { baseDir }: { readonly baseDir?: string } = {}): this {
+    this.#content.markdown = { source: text(source, 'setMarkdown'), baseDir };
+    return this;
+  }
+
+  setHtml(html: string): this {
+    this.#content.html = text(html, 'setHtml');
+    this.#content.markdown = undefined;
+    return this;
+  }
+
+  setHeader(name: string, value: string): this {
+    this.#content.headers.set(text(name, 'setHeader').toLowerCase(), { name, value: text(value, 'setHeader') });
+    return this;
+  }
+
+  addAttachment(attachment: Attachment): this {
+    const { path, content, ...details } = { ...attachment } as Attachment & { path?: unknown; content?: unknown };
+    const { filename } = details;
+    if (typeof path === 'string' && typeof (filename ?? '') === 'string') {
+      this.#content.attachments.push({ ...details, path });
+    } else if (typeof filename === 'string' && (typeof content === 'string' || content instanceof Uint8Array)) {
+      this.#content.attachments.push({ ...details, filename, content });
+    } else {
+      throw new MailError('input', 'addAttachment takes { path }, or { filename, content } with a string or bytes.');
+    }
+    return this;
+  }
+
+  setRendered(message: RenderedMessage): this {
+    this.#rendered = message;
+    return this;
+  }
+
+  async render(): Promise<RenderedMessage> {
+    if (this.#rendered) return this.#rendered;
+    // A copy, so that a caller who goes on to change the message does not change a send under way.
+    const { to, cc, bcc, headers, attachments } = this.#content;
+    const content = {
+      ...this.#content,
+      to: [...to],
+      cc: [...cc],
+      bcc: [...bcc],
+      headers: new Map(headers),
+      attachments: [...attachments],
+    };
+    const defaults = await this.#courier.defaults();
+    const { render } = await loadRenderer();
+    return render({
+      ...content,
+      from: content.from ?? defaults.from,
+      replyTo: content.replyTo ?? defaults.replyTo,
+    }).catch(rethrow);
+  }
+
+  async send(options: SendOptions = {}): Promise<Receipt> {
+    const message = await this.render();
+    if (options.signal?.aborted) throw cancelled();
+    return this.#courier.deliver(message, options).catch(rethrow);
+  }
+}
+
+let renderer: Promise<typeof import('../message/render')> | undefined;
+const loadRenderer = () => (renderer ??= import('../message/render'));
+
+function rethrow(error: unknown): never {
+  throw asMailError(error) ?? error;
+}
+
+/** Callers in plain JavaScript have no compiler to tell them. */
+function text(value: unknown, method: string): string {
+  if (typeof value !== 'string')
+    throw new MailError('input', `${method} takes a string, and was given ${value === null ? 'null' : typeof value}.`);
+  return value;
+}

@@ -1,0 +1,22 @@
+import type { ResolvedAccount } from './account';
+
+export interface ImapSettings {
+  readonly host: string;
+  readonly port: number;
+  readonly security: 'tls' | 'starttls';
+  /** By default, the folder that the server marks as Sent. */
+  readonly folder?: string;
+}
+
+/** An account as settings describe it. It holds no secret, so a queued message can keep the one it was written for. */
+export interface Profile {
+  /** Empty for the default account. */
+  readonly name: string;
+  readonly account: ResolvedAccount;
+  readonly signIn: 'password' | 'microsoft';
+  readonly signature?: string;
+  /** Where a copy of sent mail is filed. */
+  readonly imap?: ImapSettings;
+  /** How a workspace changes the way the server is reached or trusted. The user confirms these before a secret is used. */
+  readonly workspaceChanges: readonly string[];
+}

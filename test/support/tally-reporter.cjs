@@ -1,0 +1,12 @@
+// Mocha's usual report, and the counts in a file for scripts/test.js to add up.
+const fs = require('node:fs');
+const { reporters } = require('mocha');
+
+module.exports = class extends reporters.Spec {
+  constructor(runner, options) {
+    super(runner, options);
+    runner.once('end', () =>
+      fs.writeFileSync(process.env.SENDOFF_TEST_TALLY, `${this.stats.passes} ${this.stats.failures}`),
+    );
+  }
+};
