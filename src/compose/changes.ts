@@ -1,0 +1,35 @@
+import type { Patch } from '../git/patches';
+import { newDraft, type Draft } from '../mail/draft';
+import { codeBlock, codeSpan, escapeMarkdown } from '../message/markup';
+import { fitsInline } from './inline-limit';
+
+/** `what` names changes that are not commits, such as "Staged changes". */
+export function changesDraft(project: string, what: string, patches: readonly Patch[]): Draft {
+  const commits = patches.flatMap(({ commit }) => commit ?? []);
+  const [first] = commits;
+  const more = commits.length > 1 ? ` (and ${commits.length - 1} more)` : '';
+  const showDiffs = fitsInline(patches.map(({ diff }) => diff));
+  const sections = patches.flatMap(({ commit, stat, diff }) => [
+    ...(commit
+      ? [`### ${escapeMarkdown(commit.subject)}`, `${codeSpan(commit.hash)} by ${escapeMarkdown(commit.author)}`]
+      : []),
+    ...(commit?.body ? [commit.body.split('\n').map(escapeMarkdown).join('\n')] : []),
+    ...(stat.trim() ? [codeBlock(shorten(stat))] : []),
+    ...(showDiffs && diff.trim() ? [codeBlock(diff.replaceAll('\r', '').replace(/^\n+/, ''), 'diff')] : []),
+  ]);
+  const apply = first
+    ? `git am ${patches.length > 1 ? '*.patch' : patches[0]?.filename}`
+    : `git apply ${patches[0]?.filename}`;
+  const closing = `${showDiffs ? '' : 'The diff is too long to show here. '}To apply what is attached: ${codeSpan(apply)}`;
+  return newDraft({
+    subject: first ? `[PATCH ${project}] ${first.subject}${more}` : `${what} in ${project}`,
+    body: `\n\n${[...sections, closing].join('\n\n')}\n`,
+    attachments: patches.map(({ filename, content }) => ({ filename, content })),
+  });
+}
+
+/** The first files and the closing total. */
+function shorten(stat: string): string {
+  const lines = stat.split('\n').filter(Boolean);
+  return (lines.length > 50 ? [...lines.slice(0, 48), ' …', ...lines.slice(-1)] : lines).join('\n');
+}

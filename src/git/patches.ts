@@ -1,0 +1,127 @@
+import fs from 'node:fs/promises';
+import os from 'node:os';
+import path from 'node:path';
+import { askGit, git } from './run-git';
+
+export interface Patch {
+  readonly filename: string;
+  /** For `git apply`, or for `git am` if it is a commit. */
+  readonly content: Buffer;
+  readonly stat: string;
+  /** For reading: binary files are only named. */
+  readonly diff: string;
+  readonly commit?: Commit & { readonly body: string };
+}
+
+export interface Commit {
+  readonly hash: string;
+  readonly subject: string;
+  readonly author: string;
+  readonly age: string;
+}
+
+/** Overrules every preference that would make a diff that does not apply. */
+const PORTABLE = [
+  '--no-color',
+  '--no-ext-diff',
+  '--no-textconv',
+  '--no-relative',
+  '--src-prefix=a/',
+  '--dst-prefix=b/',
+  '--submodule=short',
+];
+const AS_PATCH = [...PORTABLE, '--unified=3'];
+const AS_STAT = [...PORTABLE, '--stat=72'];
+const COMMIT_FORMAT = '%h%x00%s%x00%aN%x00%ar';
+
+export async function stagedPatch(root: string): Promise<Patch | undefined> {
+  return diffPatch(root, 'staged-changes.patch', ['--cached']);
+}
+
+/** All that is not committed, new files too. They are entered in a copy of the index, so the user's stays as it is. */
+export async function workingPatch(root: string): Promise<Patch | undefined> {
+  const folder = await fs.mkdtemp(path.join(os.tmpdir(), 'sendoff-'));
+  const env = { GIT_INDEX_FILE: path.join(folder, 'index') };
+  try {
+    const index = path.resolve(root, (await askGit(root, ['rev-parse', '--git-path', 'index'])) ?? '');
+    // Git compares the index's own date with each file's to spot edits made in the same instant.
+    await fs.cp(index, env.GIT_INDEX_FILE, { preserveTimestamps: true }).catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT') throw error;
+    });
+    await git(root, ['add', '--intent-to-add', '--', '.'], { env });
+    const base =
+      (await askGit(root, ['rev-parse', '--verify', 'HEAD'])) ??
+      (await askGit(root, ['hash-object', '-t', 'tree', '--stdin']));
+    return await diffPatch(root, 'working-changes.patch', [base ?? 'HEAD', '--'], env);
+  } finally {
+    await fs.rm(folder, { recursive: true, force: true });
+  }
+}
+
+async function diffPatch(
+  root: string,
+  filename: string,
+  range: string[],
+  env?: NodeJS.ProcessEnv,
+): Promise<Patch | undefined> {
+  const diff = (...form: string[]) => git(root, ['diff', ...form, ...range], { env });
+  const [content, stat, readable] = await Promise.all([
+    diff(...AS_PATCH, '--binary'),
+    diff(...AS_STAT),
+    diff(...AS_PATCH),
+  ]);
+  return content.length > 0 ? { filename, content, stat: stat.toString(), diff: readable.toString() } : undefined;
+}
+
+/** Newest first. A merge has no patch. */
+export async function recentCommits(root: string, count: number): Promise<Commit[]> {
+  const log = await askGit(root, [
+    'log',
+    '--no-merges',
+    '--topo-order',
+    `--max-count=${count}`,
+    `--format=${COMMIT_FORMAT}`,
+  ]);
+  return log?.split('\n').map(readCommit) ?? [];
+}
+
+/** `hashes` are in the order in which they are to be applied. */
+export async function commitPatches(root: string, hashes: readonly string[]): Promise<Patch[]> {
+  const plainMail = ['--no-signature', '--no-cover-letter', '--no-attach', '--no-thread', '--no-notes', '--no-base'];
+  const patches: Patch[] = [];
+  for (const [index, hash] of hashes.entries()) {
+    const show = async (...form: string[]) => (await git(root, ['show', ...form, hash, '--'])).toString();
+    const [mail, about, stat, diff] = await Promise.all([
+      git(root, ['format-patch', '-1', '--stdout', '--binary', ...plainMail, ...AS_PATCH, hash, '--']),
+      show('--no-patch', `--format=${COMMIT_FORMAT}%x00%f%x00%b`),
+      show('--format=', ...AS_STAT),
+      show('--format=', ...AS_PATCH),
+    ]);
+    const [slug = '', body = ''] = about.split('\0').slice(4);
+    const filename = `${String(index + 1).padStart(4, '0')}-${slug.slice(0, 50) || hash}.patch`;
+    patches.push({
+      filename,
+      content: protectLineEnds(mail),
+      stat,
+      diff,
+      commit: { ...readCommit(about), body: body.trim() },
+    });
+  }
+  return patches;
+}
+
+function readCommit(line: string): Commit {
+  const [hash = '', subject = '', author = '', age = ''] = line.split('\0');
+  return { hash, subject, author, age };
+}
+
+/** `git am` strips the CR from each line of a plain mail, which breaks a patch to a CR LF file. It keeps encoded ones. */
+function protectLineEnds(mail: Buffer): Buffer {
+  if (!mail.includes('\r\n')) return mail;
+  const split = mail.indexOf('\n\n');
+  const headers = mail
+    .toString('utf8', 0, split)
+    .replace(/\n(MIME-Version|Content-Type|Content-Transfer-Encoding):.*/g, '');
+  const mime = 'MIME-Version: 1.0\nContent-Type: text/plain; charset=UTF-8\nContent-Transfer-Encoding: base64';
+  return Buffer.from(`${headers}\n${mime}\n\n${mail.toString('base64', split + 2).replace(/.{1,76}/g, '$&\n')}`);
+}

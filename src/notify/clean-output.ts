@@ -1,0 +1,51 @@
+/* eslint-disable no-control-regex -- terminal control sequences are this file's subject */
+import { stripVTControlCharacters } from 'node:util';
+import { MASK, maskSecrets, PRIVATE_KEY_END, PRIVATE_KEY_START } from '../mail/text';
+
+const OPERATING_SYSTEM_COMMAND = /\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)/g;
+const CURSOR_UP = /\x1b\[(\d*)[AF]/g;
+const TO_LINE_START = /\r|\x1b\[[01]?G/;
+
+/** One line as a terminal would leave it: of a progress bar's many states, the last. */
+export function cleanLine(raw: string): string {
+  if (!/[\0-\x08\x0b-\x1f\x7f\x9b]/.test(raw)) return raw.trimEnd();
+  const states = raw.replace(OPERATING_SYSTEM_COMMAND, '').split(TO_LINE_START).map(stripVTControlCharacters);
+  const kept: string[] = [];
+  for (const character of states.findLast(state => state !== '') ?? '') {
+    if (character === '\b') kept.pop();
+    else if (character === '\t' || !/\p{Cc}/u.test(character)) kept.push(character);
+  }
+  return kept.join('').trimEnd();
+}
+
+/** Output as lines of plain text, with likely secrets and the given ones masked. */
+export function cleanOutput(raw: string, secrets: readonly string[]): string[] {
+  const lines: string[] = [];
+  for (const line of raw.split('\n')) {
+    // A display of several lines redraws itself by moving up over them.
+    for (const [, count] of line.matchAll(CURSOR_UP)) lines.length = Math.max(0, lines.length - (Number(count) || 1));
+    lines.push(cleanLine(line));
+  }
+  const text = secrets.reduce((rest, secret) => rest.replaceAll(secret, MASK), maskKeys(lines).join('\n'));
+  return maskSecrets(text).replace(/^\n+/, '').trimEnd().split('\n');
+}
+
+/** The values of variables whose names say that they are secret. Commands print their environment more often than they mean to. */
+export function secretsIn(env: NodeJS.ProcessEnv): string[] {
+  return Object.entries(env)
+    .filter(([name]) => /(PASSWORD|PASSWD|SECRET|TOKEN|_KEY|CREDENTIALS?)$/i.test(name))
+    .flatMap(([, value = '']) => value.split(/\r?\n/))
+    .filter(value => value.length >= 6);
+}
+
+function maskKeys(lines: readonly string[]): string[] {
+  const first = lines.findIndex(line => PRIVATE_KEY_START.test(line) || PRIVATE_KEY_END.test(line));
+  // Output that was cut may begin in the middle of a key.
+  let inKey = first >= 0 && !PRIVATE_KEY_START.test(lines[first] ?? '');
+  return lines.flatMap(line => {
+    const starts = PRIVATE_KEY_START.test(line);
+    const hidden = starts || (inKey && /[\w+/=]{16}|^\S{1,15}$|-----END/.test(line));
+    inKey = (inKey || starts) && !PRIVATE_KEY_END.test(line);
+    return starts ? [`${MASK} (a private key)`] : hidden ? [] : [line];
+  });
+}

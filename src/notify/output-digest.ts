@@ -1,0 +1,93 @@
+import { isUtf8 } from 'node:buffer';
+import { decodeAs, detectUtf16, formatSize } from '../mail/text';
+import { cleanOutput } from './clean-output';
+import { FirstErrors } from './first-errors';
+
+/** Characters kept of the output's start and of its end. What lies between is only searched for errors. */
+const HEAD = 512 * 1024;
+const TAIL = 1536 * 1024;
+/** Of a line that never ends, such as a progress bar, only so many last bytes matter. */
+const MAX_OPEN_LINE = 32 * 1024;
+const SHOWN_LINES = 40;
+const SHOWN_WIDTH = 400;
+/** The tail is cut from this much cleaned output, so that a key or a redrawn display is seen whole. */
+const SHOWN_SOURCE = 128 * 1024;
+
+export interface Output {
+  readonly errors: readonly string[];
+  readonly tail: string;
+  log(): string;
+}
+
+/** Keeps what a mail needs of a command's output, in bounded memory. */
+export class OutputDigest {
+  readonly #errors = new FirstErrors();
+  readonly #flushes: (() => void)[] = [];
+  #head = '';
+  #tail: string[] = [];
+  #tailLength = 0;
+  #dropped = 0;
+
+  constructor(private readonly secrets: readonly string[] = []) {}
+
+  /** A function to pass one stream's bytes to. Each stream has its own, so that their lines do not mix. */
+  channel(): (chunk: Buffer) => void {
+    let wide: InstanceType<typeof TextDecoder> | null | undefined;
+    let open: Buffer = Buffer.alloc(0);
+    this.#flushes.push(() => open.length > 0 && this.#keep(`${decodeLines(open)}\n`));
+    return chunk => {
+      if (wide === undefined) wide = detectUtf16(chunk) ? new TextDecoder(detectUtf16(chunk)) : null;
+      const piece = wide ? Buffer.from(wide.decode(chunk, { stream: true })) : chunk;
+      const bytes = open.length > 0 ? Buffer.concat([open, piece]) : piece;
+      const end = bytes.lastIndexOf('\n') + 1;
+      if (end > 0) this.#keep(decodeLines(bytes.subarray(0, end)));
+      let start = Math.max(end, bytes.length - MAX_OPEN_LINE);
+      // Never from the middle of a UTF-8 character.
+      while (start > end && ((bytes[start] ?? 0) & 0xc0) === 0x80) start++;
+      this.#dropped += start - end;
+      open = bytes.subarray(start);
+    };
+  }
+
+  finish(): Output {
+    for (const flush of this.#flushes.splice(0)) flush();
+    const clean = (raw: string) => cleanOutput(raw, this.secrets);
+    const clip = (line: string) => (line.length > SHOWN_WIDTH ? `${line.slice(0, SHOWN_WIDTH).toWellFormed()}…` : line);
+    const tail = this.#tail.join('');
+    const gap = this.#dropped > 0 ? `\n[… about ${formatSize(this.#dropped)} of output left out …]\n\n` : '';
+    const kept = tail ? this.#head + gap + tail : this.#head;
+    return {
+      errors: this.#errors.found.flatMap(clean).map(clip),
+      tail: clean(kept.slice(-SHOWN_SOURCE)).slice(-SHOWN_LINES).map(clip).join('\n'),
+      log: () => `${clean(kept).join('\n')}\n`,
+    };
+  }
+
+  #keep(lines: string): void {
+    this.#errors.read(lines);
+    if (this.#head.length < HEAD) {
+      this.#head += lines;
+      return;
+    }
+    // Small writes are joined, or the list would grow with their number.
+    const last = this.#tail.length - 1;
+    if ((this.#tail[last]?.length ?? Infinity) < MAX_OPEN_LINE) this.#tail[last] += lines;
+    else this.#tail.push(lines);
+    this.#tailLength += lines.length;
+    while (this.#tailLength > TAIL && this.#tail.length > 1) {
+      const { length } = this.#tail.shift() ?? '';
+      this.#tailLength -= length;
+      this.#dropped += length;
+    }
+  }
+}
+
+/** A build mixes its tools' encodings. A line that is not UTF-8 is read as Windows-1252, in which every byte is valid. */
+function decodeLines(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString().replace(/^\ufeff/, '');
+  const lines = bytes
+    .toString('latin1')
+    .split('\n')
+    .map(line => Buffer.from(line, 'latin1'));
+  return lines.map(line => (isUtf8(line) ? line.toString() : decodeAs(line, 'windows-1252'))).join('\n');
+}

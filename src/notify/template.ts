@@ -1,0 +1,27 @@
+import { MailError } from '../mail/mail-error';
+
+const ALWAYS = ['task', 'project', 'branch', 'commit'] as const;
+const OF_A_RESULT = ['result', 'exitCode', 'duration', 'errors', 'output', 'report'] as const;
+export type Placeholder = (typeof ALWAYS)[number] | (typeof OF_A_RESULT)[number];
+
+/** `{{name}}`, which the editor's `${name}` leaves alone. A backslash before it keeps it as text. */
+const PLACEHOLDER = /(\\?)\{\{ *([^{}\n]*?) *\}\}/g;
+
+export function requirePlaceholders(template: string, where: string, hasResult: boolean): void {
+  const known: readonly string[] = hasResult ? [...ALWAYS, ...OF_A_RESULT] : ALWAYS;
+  for (const [, escape, name = ''] of template.matchAll(PLACEHOLDER)) {
+    if (escape || known.includes(name)) continue;
+    const problem = OF_A_RESULT.some(other => other === name) ? 'which needs a "command"' : 'which is unknown';
+    throw new MailError(
+      'config',
+      `${where} has the placeholder {{${name}}}, ${problem}. Use one of ${known.join(', ')}, or write \\{{ for text.`,
+    );
+  }
+}
+
+/** In one pass, so that a value which looks like a placeholder stays as it is. */
+export function fillTemplate(template: string, valueOf: (name: Placeholder) => string): string {
+  return template.replace(PLACEHOLDER, (whole, escape: string, name: Placeholder) =>
+    escape ? whole.slice(1) : valueOf(name),
+  );
+}
