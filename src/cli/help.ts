@@ -1,0 +1,46 @@
+export const HELP = `Usage:
+  sendoff send [message options] [account options]
+  sendoff run [run options] [message options] [account options] -- COMMAND...
+  sendoff check [account options]       Connect and log in; send nothing
+  sendoff inbox [--port N] [--dir D]    Catch mail on 127.0.0.1:N (2525) as D/*.eml (./sendoff-inbox)
+  sendoff --help | --version
+
+Message options:
+  --from A, --reply-to A       By default from the settings, else git's user
+  --to A, --cc A, --bcc A      An address, a list or a group; may be repeated
+  --subject S
+  --body TEXT, --body-file F   By default, standard input
+  --encoding E                 Of a body that is not UTF-8 or UTF-16, such as windows-1252
+  --markdown                   Send the body as HTML and text
+  --attach PATH_OR_GLOB        May be repeated
+  --header 'Name: value'       May be repeated
+  --partial                    Send to the others when a recipient is refused
+  --dry-run                    Print the message; send nothing
+
+Run options:
+  --on failure|success|always  When to mail the result (always)
+  --name N                     What to call the command in the mail
+  --attach-log                 Attach its output
+
+Account options:
+  --account NAME               An entry of sendoff.accounts
+  --adapter NAME_OR_MODULE     smtp, local, sendmail, graph, or the path of your own
+  --host H, --port N, --user U
+  --security tls|starttls|none
+  --ca-file F                  Further certificate authorities to trust
+  --fingerprint SHA256         One certificate to trust
+  --proxy URL                  http:// or socks5://
+  --timeout SECONDS            Without progress (30)
+  --password-command C, --token-command C
+  --sendmail-path P, --graph-url URL
+  --trust-workspace            Use the secret with a server from .vscode/settings.json
+  --json                       Print the result as JSON
+  --verbose                    Print the dialogue, without login and message
+
+Flags win over SENDOFF_HOST, _PORT, _SECURITY, _USER, _FROM, _CA_FILE, _PROXY and _ADAPTER,
+which win over the nearest .vscode/settings.json. The secret comes from SENDOFF_PASSWORD,
+SENDOFF_TOKEN, a command or a prompt.
+
+Exit codes: 0 sent, 64 usage, 65 bad input, 69 refused for good, 75 try later,
+76 may have been sent, 77 login failed, 78 settings or TLS. "run" exits with its command's code.
+`;

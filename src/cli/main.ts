@@ -1,0 +1,76 @@
+import { version } from '../../package.json';
+import { asMailError, type MailError } from '../mail/mail-error';
+import { EXIT, exitCodeFor, UsageError } from './exit-code';
+import { HELP } from './help';
+
+const COMMANDS = new Map<string, (args: readonly string[]) => Promise<number>>([
+  ['send', async args => (await import('./send')).send(args)],
+  ['check', async args => (await import('./send')).check(args)],
+  ['run', async args => (await import('./run')).run(args)],
+  ['inbox', async args => (await import('./inbox')).inbox(args)],
+]);
+
+/** Errors name account fields; this is how the command line spells them. */
+const FLAG_NAMES: Record<string, string> = {
+  caFile: '--ca-file',
+  timeoutSeconds: '--timeout',
+  sendmailPath: '--sendmail-path',
+  graphUrl: '--graph-url',
+  ...Object.fromEntries(
+    ['host', 'port', 'security', 'user', 'proxy', 'fingerprint'].map(field => [field, `--${field}`]),
+  ),
+};
+
+async function main(args: readonly string[]): Promise<number> {
+  const own = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
+  const [name = '', ...rest] = args;
+  try {
+    if (name === '--version') return print(`${version}\n`);
+    if (name === 'help' || name === '-h' || own.includes('--help') || own[1] === '-h') return print(HELP);
+    const command = COMMANDS.get(name);
+    if (!command)
+      throw new UsageError(
+        `${name ? `"${name}" is no command` : 'No command was given'}. Use send, run, check or inbox.`,
+      );
+    return await command(rest);
+  } catch (error) {
+    return report(error, own.includes('--json'));
+  }
+}
+
+function print(text: string): number {
+  process.stdout.write(text);
+  return EXIT.ok;
+}
+
+function report(error: unknown, asJson: boolean): number {
+  if (error instanceof UsageError) {
+    console.error(`sendoff: ${error.message}\nRun "sendoff --help" for the options.`);
+    return EXIT.usage;
+  }
+  if ((error as NodeJS.ErrnoException).code === 'EPIPE') return EXIT.ok;
+  const failure = asMailError(error);
+  if (!failure) {
+    console.error('sendoff: an unexpected error occurred.', error);
+    return EXIT.internal;
+  }
+  const { kind, temporary, reply, rejected, certificate } = failure;
+  const message = inFlagTerms(failure);
+  if (asJson) console.log(JSON.stringify({ error: { kind, message, temporary, reply, rejected, certificate } }));
+  console.error(`sendoff: ${message}`);
+  return exitCodeFor(failure);
+}
+
+function inFlagTerms({ message, certificate, rejected }: MailError): string {
+  const text = message.replace(/"(\w+)"(?!:)/g, (quoted, field: string) =>
+    Object.hasOwn(FLAG_NAMES, field) ? `${quoted} (${FLAG_NAMES[field]})` : quoted,
+  );
+  if (certificate) return `${text} To trust it, add --fingerprint ${certificate.fingerprint}`;
+  return text
+    .replace('send to the others only', rejected.length > 0 ? '$& (--partial)' : '$&')
+    .replace('name its encoding', '$& (--encoding)');
+}
+
+// A reader that has gone, as `head` does, is no failure of ours.
+process.stdout.on('error', () => undefined);
+void main(process.argv.slice(2)).then(code => (process.exitCode = code));
