@@ -1,0 +1,165 @@
+import { createReadStream } from 'node:fs';
+import fs from 'node:fs/promises';
+import type { Account } from '../mail/account';
+import type { Receipt, RenderedMessage, SendOptions } from '../mail/email-message';
+import { Mail } from '../mail/mail';
+import { asMailError, MailError, messageOf } from '../mail/mail-error';
+import type { Profile } from '../mail/profile';
+import { HEARTBEAT, isAtRest, type Entry, type Outbox } from './outbox';
+import type { OutboxRecord } from './records';
+import { afterDelivery, afterFailure, expired, freshStart, refusalsOf } from './retry-policy';
+import type { Sent, SentMessage } from './sent';
+
+const DIED_SENDING =
+  'The message may have been sent: the editor ended while it was going out. Check with a recipient before sending it again.';
+
+/** Gives a profile its secret. It throws a `MailError` if it cannot. */
+export type Unlock = (profile: Profile) => Promise<Account>;
+
+/** How an attempt ended. */
+export interface Attempt {
+  /** The entry as it was attempted. */
+  readonly entry: Entry;
+  /** What is left of it in the outbox. */
+  readonly remaining?: Entry;
+  readonly account?: Account;
+  readonly receipt?: Receipt;
+  readonly sent?: SentMessage;
+  readonly error?: MailError;
+}
+
+/** Takes entries through their states. Any number of these may work on one outbox. */
+export class Dispatcher {
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly sent: Sent,
+  ) {}
+
+  /** Clears up after dead windows, and returns the entries that are waiting for their time or are due. */
+  async recover(now = Date.now()): Promise<Entry[]> {
+    const entries: (Entry | undefined)[] = [];
+    for (const entry of await this.outbox.list()) {
+      if (entry.status === 'queued' && now > entry.giveUpAt) await this.outbox.advance(entry, expired(entry));
+      else if (isAtRest(entry)) entries.push(entry);
+      else if (await this.outbox.ownerIsDead(entry)) entries.push(await this.#inherit(entry));
+    }
+    return entries.filter((entry): entry is Entry => entry?.status === 'queued');
+  }
+
+  /** Undefined if another window was quicker. `afresh` is for the user's own "send again". */
+  claim(entry: Entry, afresh = false): Promise<Entry | undefined> {
+    if (!(afresh ? isAtRest(entry) : entry.status === 'queued')) return Promise.resolve(undefined);
+    return this.outbox.advance(entry, { ...(afresh && freshStart(entry, Date.now())), status: 'claimed' });
+  }
+
+  /** Sends an entry that this process has claimed, and records how that ended. */
+  async attempt(claimed: Entry, unlock: Unlock, options: SendOptions = {}): Promise<Attempt> {
+    let entry = claimed;
+    const heartbeat = setInterval(() => void this.outbox.showLife(entry).catch(() => undefined), HEARTBEAT).unref();
+    // Until an adapter asks for the message's first byte, dying cannot have sent it. So that is when the state changes.
+    const markSending = async () => {
+      const sending = entry.status === 'sending' ? entry : await this.outbox.advance(entry, { status: 'sending' });
+      if (!sending) throw new MailError('cancelled', 'Another window has taken this message over.');
+      entry = sending;
+    };
+    let account: Account | undefined;
+    let receipt: Receipt;
+    try {
+      const message = await this.#stored(entry, markSending);
+      account = await unlock(entry.profile);
+      receipt = await Mail.newMessage(account)
+        .setRendered(message)
+        .send({ ...options, partial: entry.partial });
+    } catch (cause) {
+      const error = asMailError(cause) ?? new MailError('config', messageOf(cause), { cause });
+      return {
+        entry,
+        account,
+        error,
+        remaining: await this.outbox.advance(entry, afterFailure(entry, error, Date.now())),
+      };
+    } finally {
+      clearInterval(heartbeat);
+    }
+    const delivery = {
+      at: Date.now(),
+      accepted: receipt.accepted,
+      rejected: refusalsOf(receipt.rejected),
+      response: receipt.response,
+    };
+    try {
+      return { entry, account, receipt, ...(await this.#recordDelivery(entry, { status: 'delivered', delivery })) };
+    } catch (cause) {
+      // It was sent, and the caller must hear that, whatever became of our notes.
+      return {
+        entry,
+        account,
+        receipt,
+        error: new MailError('config', `It was sent, but not filed. ${messageOf(cause)}`, { cause }),
+      };
+    }
+  }
+
+  /** The user says that a message which may have been sent did arrive. */
+  async markAsSent(entry: Entry): Promise<void> {
+    const delivery = {
+      at: Date.now(),
+      accepted: entry.pending,
+      rejected: [],
+      response: 'No reply; marked as sent by the user',
+    };
+    if (entry.status === 'uncertain') await this.#recordDelivery(entry, { status: 'delivered', delivery });
+  }
+
+  async #recordDelivery(entry: Entry, changes: Partial<OutboxRecord>): Promise<Pick<Attempt, 'sent' | 'remaining'>> {
+    const delivered = await this.outbox.advance(entry, changes);
+    if (delivered) return this.#file(delivered);
+    // A window that took us for dead has called it uncertain. We know better.
+    const current = await this.outbox.read(entry.id);
+    return current?.status === 'uncertain' && current.messageId === entry.messageId
+      ? this.#recordDelivery(current, changes)
+      : {};
+  }
+
+  async #file(entry: Entry): Promise<Pick<Attempt, 'sent' | 'remaining'>> {
+    const { delivery } = entry;
+    if (!delivery) return {};
+    // Local Inbox has its own copy, and Sent should list only what really left.
+    const keep = entry.profile.account.adapter !== 'local';
+    const sent = keep ? await this.sent.file(entry, delivery, this.outbox.messagePath(entry)) : undefined;
+    const rest = afterDelivery(entry, delivery, Date.now());
+    if (rest) return { sent, remaining: await this.outbox.advance(entry, rest) };
+    await this.outbox.remove(entry);
+    return { sent };
+  }
+
+  async #inherit(entry: Entry): Promise<Entry | undefined> {
+    if (entry.status === 'claimed') return this.outbox.advance(entry, { status: 'queued' });
+    if (entry.status === 'sending') return this.outbox.advance(entry, { status: 'uncertain', problem: DIED_SENDING });
+    const ours = await this.outbox.advance(entry, {});
+    if (ours?.status === 'withdrawn') await this.outbox.returnToDrafts(ours);
+    return ours?.status === 'delivered' ? (await this.#file(ours)).remaining : undefined;
+  }
+
+  async #stored(entry: Entry, beforeFirstByte: () => Promise<void>): Promise<RenderedMessage> {
+    const { envelope, pending, messageId, subject, size } = entry;
+    const file = this.outbox.messagePath(entry);
+    const damaged = (cause?: unknown) =>
+      new MailError('input', 'The stored message is damaged. Edit it and send it anew.', { cause });
+    if ((await fs.stat(file).catch(() => undefined))?.size !== size) throw damaged();
+    return {
+      envelope: { ...envelope, recipients: pending, bcc: envelope.bcc.filter(address => pending.includes(address)) },
+      messageId,
+      subject,
+      size,
+      async *stream() {
+        await beforeFirstByte();
+        try {
+          yield* createReadStream(file, { highWaterMark: 120 * 1024 });
+        } catch (cause) {
+          throw damaged(cause);
+        }
+      },
+    };
+  }
+}

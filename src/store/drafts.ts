@@ -1,0 +1,133 @@
+import { existsSync } from 'node:fs';
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import type { Draft } from '../mail/draft';
+import type { Attachment } from '../mail/email-message';
+import { MailError } from '../mail/mail-error';
+import { fileReason } from '../mail/text';
+import { makeFolder, move, replaceFile, unlessGone } from './durable-file';
+import { DraftRecord } from './records';
+import { newId, serialise, type Store } from './store';
+
+const RECORD = 'draft.json';
+const ATTACHMENT_PREFIX = 'file-';
+
+export interface SavedDraft {
+  readonly id: string;
+  readonly savedAt: number;
+  /** The workspace folder whose settings apply, as a URI. */
+  readonly folder?: string;
+  /** Its attachments are the store's own copies. */
+  readonly draft: Draft;
+}
+
+/** A draft is a folder: its record and its attachments. The outbox takes the whole folder, and can give it back. */
+export class Drafts {
+  constructor(private readonly store: Store) {}
+
+  create(draft: Draft, folder?: string): Promise<SavedDraft> {
+    return this.store.change(async () => {
+      const id = newId();
+      const staging = this.store.path('tmp', id);
+      try {
+        await makeFolder(staging);
+        const saved = await write(staging, { id, folder, draft }, this.store.path('drafts', id));
+        await move(staging, this.store.path('drafts', id));
+        return saved;
+      } finally {
+        await fs.rm(staging, { recursive: true, force: true });
+      }
+    });
+  }
+
+  /** Undefined if the draft is no longer among the drafts: another window has sent or deleted it. */
+  save(id: string, draft: Draft, folder?: string): Promise<SavedDraft | undefined> {
+    return this.store.change(() => unlessGone(write(this.store.path('drafts', id), { id, folder, draft })));
+  }
+
+  async read(id: string, area: 'drafts' | 'outbox' = 'drafts'): Promise<SavedDraft | undefined> {
+    const home = this.store.path(area, id);
+    const record = await this.store.read(path.join(home, RECORD), DraftRecord, area === 'drafts' ? home : undefined);
+    if (!record) return undefined;
+    const { savedAt, folder, attachments, ...fields } = record;
+    // Paths are always those of the drafts' area, which is where the folder is whenever they are used.
+    const files = attachments.map(({ file, ...details }) => ({
+      ...details,
+      path: this.store.path('drafts', id, file),
+    }));
+    return { id, savedAt, folder, draft: { ...fields, attachments: files } };
+  }
+
+  /** Last changed first. */
+  async list(): Promise<SavedDraft[]> {
+    const drafts: SavedDraft[] = [];
+    for (const id of await this.store.names('drafts')) {
+      const saved = await this.read(id);
+      if (saved) drafts.push(saved);
+      else if (!existsSync(this.store.path('drafts', id, RECORD)))
+        await this.store.setAside(this.store.path('drafts', id));
+    }
+    return drafts.sort((a, b) => b.savedAt - a.savedAt);
+  }
+
+  discard(id: string): Promise<void> {
+    return this.store.change(() => this.store.remove(this.store.path('drafts', id)));
+  }
+
+  /** Rewrites the record of a draft that is in the outbox. */
+  async amend(id: string, change: (draft: Draft) => Draft): Promise<void> {
+    const saved = await this.read(id, 'outbox');
+    if (saved)
+      await write(
+        this.store.path('outbox', id),
+        { ...saved, draft: change(saved.draft) },
+        this.store.path('drafts', id),
+      );
+  }
+}
+
+/** Writes into `folder`. The returned paths are under `home`, where that folder is to end up. */
+async function write(
+  folder: string,
+  { id, draft, ...rest }: Omit<SavedDraft, 'savedAt'>,
+  home = folder,
+): Promise<SavedDraft> {
+  const attachments = [];
+  for (const attachment of draft.attachments) {
+    const isOurs = 'path' in attachment && path.dirname(attachment.path) === home;
+    const file = isOurs ? path.basename(attachment.path) : await keepCopy(folder, attachment);
+    const filename = attachment.filename ?? ('path' in attachment ? path.basename(attachment.path) : file);
+    attachments.push({ file, filename, contentType: attachment.contentType, cid: attachment.cid });
+  }
+  const savedAt = Date.now();
+  await replaceFile(path.join(folder, RECORD), serialise({ ...draft, savedAt, folder: rest.folder, attachments }));
+
+  const kept = new Set(attachments.map(({ file }) => file));
+  const unused = (await fs.readdir(folder)).filter(name => name.startsWith(ATTACHMENT_PREFIX) && !kept.has(name));
+  await Promise.all(unused.map(name => fs.rm(path.join(folder, name), { force: true })));
+  const files = attachments.map(({ file, ...details }) => ({ ...details, path: path.join(home, file) }));
+  return { id, savedAt, folder: rest.folder, draft: { ...draft, attachments: files } };
+}
+
+async function keepCopy(folder: string, attachment: Attachment): Promise<string> {
+  const name = ATTACHMENT_PREFIX + newId();
+  const source = 'path' in attachment ? await openAttachment(attachment.path) : undefined;
+  try {
+    const data = 'path' in attachment ? source?.createReadStream({ highWaterMark: 1024 * 1024 }) : attachment.content;
+    await replaceFile(path.join(folder, name), data ?? '');
+  } finally {
+    await source?.close();
+  }
+  return name;
+}
+
+async function openAttachment(file: string): Promise<fs.FileHandle> {
+  try {
+    if (!(await fs.stat(file)).isFile()) throw new Error('it is a folder or a device, not a file');
+    return await fs.open(file);
+  } catch (cause) {
+    throw new MailError('input', `Could not attach ${file}: ${fileReason(cause)}. Check the file, or leave it out.`, {
+      cause,
+    });
+  }
+}

@@ -1,0 +1,187 @@
+import fs from 'node:fs/promises';
+import os from 'node:os';
+import * as v from 'valibot';
+import type { Draft } from '../mail/draft';
+import type { RenderedMessage } from '../mail/email-message';
+import { MailError } from '../mail/mail-error';
+import type { Profile } from '../mail/profile';
+import type { Drafts } from './drafts';
+import { codeOf, createFile, move, replaceFile, unlessGone } from './durable-file';
+import { OutboxRecord } from './records';
+import { MAX_AGE } from './retry-policy';
+import { newId, serialise, type Store } from './store';
+
+/** Process ids get reused, and mean nothing on another computer. So an owner also shows life by touching its record. */
+export const HEARTBEAT = 5000;
+const SILENT_FOR_DEAD = 60_000;
+
+export interface Entry extends OutboxRecord {
+  readonly id: string;
+  /** The number of the record that this was read from. */
+  readonly step: number;
+}
+
+export interface Posting {
+  readonly message: RenderedMessage;
+  readonly profile: Profile;
+  readonly partial?: boolean;
+  /** When to send it. Without this it is claimed for the caller, who goes on to send it. */
+  readonly notBefore?: number;
+}
+
+/**
+ * Messages on their way out. Each is a folder of numbered state records, and the highest is its state. A move is made by
+ * creating the next number, which only one process can do. So there are no locks, and a process that acts on old
+ * knowledge simply loses.
+ */
+export class Outbox {
+  constructor(
+    private readonly store: Store,
+    private readonly drafts: Drafts,
+  ) {}
+
+  /** Turns a draft into an entry in one step: a crash leaves one or the other, never both. */
+  post(id: string, { message, profile, partial = false, notBefore }: Posting): Promise<Entry> {
+    const { envelope, messageId, subject, size } = message;
+    const start = notBefore ?? Date.now();
+    const file = `${newId()}.eml`;
+    // Parsing keeps only the fields of the format, so no secret can slip in with the account.
+    const record = v.parse(OutboxRecord, {
+      ...{
+        status: notBefore === undefined ? 'claimed' : 'queued',
+        owner: thisProcess(),
+        profile,
+        subject,
+        messageId,
+        file,
+        size,
+        envelope,
+      },
+      ...{
+        pending: envelope.recipients,
+        refused: [],
+        partial,
+        attempts: 0,
+        notBefore: start,
+        giveUpAt: start + MAX_AGE,
+      },
+    });
+    const post = async () => {
+      await replaceFile(this.store.path('drafts', id, file), message.stream());
+      const step = (await lastStep(this.store.path('drafts', id))) + 1;
+      const posted =
+        (await createFile(this.store.path('drafts', id, recordName(step)), serialise(record))) &&
+        (await move(this.store.path('drafts', id), this.store.path('outbox', id)));
+      return posted ? { ...record, id, step } : undefined;
+    };
+    return this.store.change(async () => {
+      try {
+        const entry = await unlessGone(post());
+        if (entry) return entry;
+        throw new MailError('input', 'This draft was sent or deleted in another window. Look in the Sendoff view.');
+      } finally {
+        await fs.rm(this.store.path('drafts', id, file), { force: true });
+      }
+    });
+  }
+
+  async read(id: string): Promise<Entry | undefined> {
+    const folder = this.store.path('outbox', id);
+    const step = await unlessGone(lastStep(folder));
+    // An earlier record is no fallback for a damaged one: it could send the message again.
+    const record =
+      step && (await this.store.read(this.store.path('outbox', id, recordName(step)), OutboxRecord, folder));
+    if (step === 0) await this.store.setAside(folder);
+    return record ? { ...record, id, step } : undefined;
+  }
+
+  /** Oldest first. */
+  async list(): Promise<Entry[]> {
+    const entries: Entry[] = [];
+    for (const id of (await this.store.names('outbox')).reverse()) {
+      const entry = await this.read(id);
+      if (entry) entries.push(entry);
+    }
+    return entries;
+  }
+
+  /** Undefined if someone else has moved the entry on since it was read. */
+  advance({ id, step, ...before }: Entry, changes: Partial<OutboxRecord>): Promise<Entry | undefined> {
+    const record = { ...before, ...changes, owner: thisProcess() };
+    return this.store.change(async () => {
+      const won = await unlessGone(createFile(this.store.path('outbox', id, recordName(step + 1)), serialise(record)));
+      return won ? { ...record, id, step: step + 1 } : undefined;
+    });
+  }
+
+  /** Makes it a draft again. False if it is being sent, or has been. */
+  withdraw(entry: Entry): Promise<boolean> {
+    return this.#stop(entry, stopped => this.returnToDrafts(stopped));
+  }
+
+  /** The second half of `withdraw`, which anyone may finish for an owner that has died. */
+  returnToDrafts(entry: Entry): Promise<void> {
+    return this.store.change(async () => {
+      const unserved = [...entry.pending, ...entry.refused.map(({ address }) => address)];
+      if (unserved.length < entry.envelope.recipients.length)
+        await this.drafts.amend(entry.id, draft => onlyFor(draft, unserved, entry));
+      await move(this.store.path('outbox', entry.id), this.store.path('drafts', entry.id));
+      await fs.rm(this.store.path('drafts', entry.id, entry.file), { force: true });
+    });
+  }
+
+  /** Deletes it. False if it is being sent, or has been. */
+  discard(entry: Entry): Promise<boolean> {
+    return this.#stop(entry, stopped => this.remove(stopped));
+  }
+
+  /** For the entry's owner. */
+  remove({ id }: Entry): Promise<void> {
+    return this.store.change(() => this.store.remove(this.store.path('outbox', id)));
+  }
+
+  messagePath({ id, file }: Entry): string {
+    return this.store.path('outbox', id, file);
+  }
+
+  async showLife({ id, step }: Entry): Promise<void> {
+    await unlessGone(fs.utimes(this.store.path('outbox', id, recordName(step)), new Date(), new Date()));
+  }
+
+  /** Being wrong here is safe: a living owner then loses its next move, and sends nothing more. */
+  async ownerIsDead({ id, step, owner }: Entry): Promise<boolean> {
+    if (owner.host === os.hostname() && !isRunning(owner.pid)) return true;
+    const stats = await unlessGone(fs.stat(this.store.path('outbox', id, recordName(step))));
+    return stats !== undefined && Date.now() - stats.mtimeMs > SILENT_FOR_DEAD;
+  }
+
+  async #stop(entry: Entry, then: (stopped: Entry) => Promise<void>): Promise<boolean> {
+    const stopped = isAtRest(entry) && (await this.advance(entry, { status: 'withdrawn' }));
+    if (stopped) await then(stopped);
+    return Boolean(stopped);
+  }
+}
+
+/** No process is working on it. */
+export const isAtRest = ({ status }: Entry): boolean => ['queued', 'uncertain', 'failed'].includes(status);
+
+const recordName = (step: number) => `state-${step}.json`;
+const thisProcess = () => ({ host: os.hostname(), pid: process.pid });
+
+async function lastStep(folder: string): Promise<number> {
+  return Math.max(0, ...(await fs.readdir(folder)).map(name => Number(/^state-(\d+)\.json$/.exec(name)?.[1] ?? 0)));
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}
+
+/** Those who have the message already must not get it again from the edited draft. */
+function onlyFor(draft: Draft, addresses: readonly string[], { envelope }: Entry): Draft {
+  const isBlind = (address: string) => envelope.bcc.includes(address);
+  return { ...draft, to: addresses.filter(address => !isBlind(address)), cc: [], bcc: addresses.filter(isBlind) };
+}

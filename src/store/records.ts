@@ -1,0 +1,93 @@
+// Version 1 of the store's format. A change here needs a new version, and a migration from this one.
+import * as v from 'valibot';
+import { SECURITY_MODES } from '../mail/account';
+import { FORMATS } from '../mail/draft';
+
+const text = v.string();
+const maybeText = v.optional(v.string());
+const texts = v.pipe(v.array(v.string()), v.readonly());
+/** Milliseconds since 1970. */
+const time = v.number();
+/** A name within the record's own folder. */
+const fileName = v.pipe(v.string(), v.regex(/^\w[\w.-]*$/));
+
+export const DraftRecord = v.object({
+  savedAt: time,
+  /** The workspace folder whose settings apply, as a URI. */
+  folder: maybeText,
+  account: text,
+  from: text,
+  to: texts,
+  cc: texts,
+  bcc: texts,
+  subject: text,
+  body: text,
+  format: v.picklist(FORMATS),
+  headers: v.record(text, text),
+  baseDir: maybeText,
+  attachments: v.array(v.object({ file: fileName, filename: text, contentType: maybeText, cid: maybeText })),
+});
+
+const Envelope = v.object({ sender: text, recipients: texts, bcc: texts, international: v.boolean() });
+const Refusal = v.object({ address: text, reply: text, temporary: v.boolean() });
+const Delivery = v.object({ at: time, accepted: texts, rejected: v.array(Refusal), response: text });
+
+const Profile = v.object({
+  name: text,
+  account: v.object({
+    adapter: text,
+    host: text,
+    port: v.number(),
+    security: v.picklist(SECURITY_MODES),
+    timeoutSeconds: v.number(),
+    user: maybeText,
+    caFile: maybeText,
+    proxy: maybeText,
+    sendmailPath: maybeText,
+    graphUrl: maybeText,
+  }),
+  signIn: v.picklist(['password', 'microsoft']),
+  imap: v.optional(
+    v.object({ host: text, port: v.number(), security: v.picklist(['tls', 'starttls']), folder: maybeText }),
+  ),
+  workspaceChanges: texts,
+});
+
+export const OutboxRecord = v.object({
+  /** docs/store.md has the moves between these. */
+  status: v.picklist(['queued', 'claimed', 'sending', 'delivered', 'uncertain', 'failed', 'withdrawn']),
+  /** The process that made this record. */
+  owner: v.object({ host: text, pid: v.number() }),
+  profile: Profile,
+  subject: text,
+  messageId: text,
+  file: fileName,
+  size: v.number(),
+  envelope: Envelope,
+  /** Recipients to try next. */
+  pending: texts,
+  /** Recipients refused for good in a partial send. */
+  refused: v.array(Refusal),
+  partial: v.boolean(),
+  attempts: v.number(),
+  notBefore: time,
+  giveUpAt: time,
+  /** Why it is not sent yet. */
+  problem: maybeText,
+  delivery: v.optional(Delivery),
+});
+
+export const SentRecord = v.object({
+  account: text,
+  server: text,
+  subject: text,
+  messageId: text,
+  envelope: Envelope,
+  delivery: Delivery,
+});
+
+export const RecipientsRecord = v.object({ recipients: v.array(v.object({ name: text, address: text })) });
+
+export type OutboxRecord = v.InferOutput<typeof OutboxRecord>;
+export type SentRecord = v.InferOutput<typeof SentRecord>;
+export type Delivery = v.InferOutput<typeof Delivery>;

@@ -1,0 +1,148 @@
+import { randomBytes } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import { watch } from 'node:fs';
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import * as v from 'valibot';
+import { MailError } from '../mail/mail-error';
+import { codeOf, makeFolder, move, unlessGone } from './durable-file';
+
+export const FORMAT_VERSION = 1;
+const AREAS = ['drafts', 'outbox', 'sent', 'inbox', 'damaged', 'tmp'] as const;
+export type Area = (typeof AREAS)[number];
+
+/** Every window rewrites this file after a change, and watches it for the others' changes. */
+const CHANGE_MARK = 'changed';
+const DAY = 86_400_000;
+
+/** The folder that all windows share. docs/store.md describes its files. */
+export class Store {
+  readonly events = new EventEmitter<{ change: []; problem: [message: string] }>().setMaxListeners(0);
+  readonly #reported = new Set<string>();
+
+  private constructor(readonly root: string) {}
+
+  static async open(root: string): Promise<Store> {
+    const store = new Store(root);
+    await store.writing(() => Promise.all(AREAS.map(area => makeFolder(store.path(area)))));
+    return store;
+  }
+
+  path(area: Area, ...names: string[]): string {
+    return path.join(this.root, area, ...names);
+  }
+
+  /** Newest first: names start with their time. */
+  async names(area: Area): Promise<string[]> {
+    const names = (await unlessGone(fs.readdir(this.path(area)))) ?? [];
+    return names
+      .filter(name => !name.startsWith('.'))
+      .sort()
+      .reverse();
+  }
+
+  /**
+   * Reads a record; undefined if it is gone, damaged or a newer version's. For a damaged one, `item` (the file, or the
+   * folder that it describes) is set aside.
+   */
+  async read<Schema extends v.GenericSchema>(
+    file: string,
+    schema: Schema,
+    item = file,
+  ): Promise<v.InferOutput<Schema> | undefined> {
+    const text = await unlessGone(fs.readFile(file, 'utf8')).catch((error: unknown) => {
+      this.#report(`${file} could not be read (${codeOf(error)}). It is left as it is.`);
+    });
+    if (text === undefined) return undefined;
+    const json = parseJson(text);
+    if (v.is(v.object({ version: v.pipe(v.number(), v.gtValue(FORMAT_VERSION)) }), json)) {
+      this.#report('Some stored mail was written by a newer Sendoff. It is left untouched: update Sendoff to open it.');
+      return undefined;
+    }
+    const result = v.safeParse(schema, json);
+    if (result.success && v.is(v.object({ version: v.literal(FORMAT_VERSION) }), json)) return result.output;
+    await this.setAside(item);
+    return undefined;
+  }
+
+  async setAside(item: string): Promise<void> {
+    const place = this.path('damaged', `${newId()}-${path.basename(item)}`);
+    if (await move(item, place))
+      this.#report(`A damaged item in ${path.basename(path.dirname(item))} was set aside as ${place}.`);
+  }
+
+  /** In one step as others see it, however many files the folder has. */
+  async remove(item: string): Promise<void> {
+    const doomed = this.path('tmp', newId());
+    if (await move(item, doomed)) await fs.rm(doomed, { recursive: true, force: true });
+  }
+
+  /** Runs a change, tells every window of it, and puts a full or forbidden disk into words. */
+  async change<T>(work: () => Promise<T>): Promise<T> {
+    const result = await this.writing(work);
+    this.announce();
+    return result;
+  }
+
+  announce(): void {
+    this.events.emit('change');
+    // Only a hint: a window that misses it finds the change when it next looks.
+    fs.writeFile(path.join(this.root, CHANGE_MARK), newId(), { mode: 0o600 }).catch(() => undefined);
+  }
+
+  /** Passes other windows' changes on to `events`, until the returned function is called. */
+  watch(): () => void {
+    try {
+      const watcher = watch(
+        this.root,
+        { persistent: false },
+        (_event, name) => name === CHANGE_MARK && this.events.emit('change'),
+      );
+      watcher.on('error', () => watcher.close());
+      return () => watcher.close();
+    } catch {
+      return () => undefined; // The system is out of watches; see `announce`.
+    }
+  }
+
+  /** Clears away what crashed windows left half made. */
+  async sweep(): Promise<void> {
+    for (const name of await this.names('tmp')) {
+      if (name < timeKey(Date.now() - DAY)) await fs.rm(this.path('tmp', name), { recursive: true, force: true });
+    }
+  }
+
+  private async writing<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (cause) {
+      const code = codeOf(cause);
+      if (code === undefined) throw cause;
+      const problem = ['ENOSPC', 'EDQUOT'].includes(code)
+        ? 'the disk is full. Free some space'
+        : `${code}. Check that folder`;
+      throw new MailError('config', `Could not save to ${this.root}: ${problem}, then try again.`, { cause });
+    }
+  }
+
+  #report(message: string): void {
+    if (!this.#reported.has(message)) this.events.emit('problem', message);
+    this.#reported.add(message);
+  }
+}
+
+export const serialise = (record: object): string =>
+  `${JSON.stringify({ version: FORMAT_VERSION, ...record }, null, 2)}\n`;
+
+/** A time as text that sorts. */
+export const timeKey = (time: number): string => new Date(time).toISOString().replace(/[-:.]/g, '');
+
+export const newId = (): string => `${timeKey(Date.now())}-${randomBytes(4).toString('hex')}`;
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/^\ufeff/, ''));
+  } catch {
+    return undefined;
+  }
+}
