@@ -1,0 +1,193 @@
+import * as vscode from 'vscode';
+import { needsSecret, secretCommand, serverIdentity, type SecretCommand } from '../../config/profile';
+import { providerForServer } from '../../config/providers';
+import type { Account, ResolvedAccount } from '../../mail/account';
+import { cancelled, MailError } from '../../mail/mail-error';
+import type { Profile } from '../../mail/profile';
+import type { InboxListeners } from '../mailbox/inbox-listeners';
+import { ask, unlinked } from '../notifications';
+import { digest } from '../permissions';
+import { microsoftToken } from './microsoft';
+import { describeServer, readSettings } from './workspace-settings';
+
+/**
+ * `asked`: the user wants this now, and may be prompted. `unattended`: a queued message; no prompt.
+ * `early`: the form's login ahead of time; no prompt, and no command either, since a command may prompt.
+ */
+export type Occasion = 'asked' | 'unattended' | 'early';
+
+type Secret = Pick<Account, 'password' | 'accessToken'>;
+
+interface StoredPassword {
+  readonly password: string;
+  /** The server refused it. Repeating it could lock the account, so only the user may. */
+  readonly refused?: boolean;
+}
+
+/** What the user has said about one server and user. */
+interface Trust {
+  readonly fingerprint?: string;
+  readonly routes?: readonly string[];
+}
+
+/** The only code that handles a secret in the editor. */
+export class Credentials {
+  readonly #fromCommands = new Map<string, Secret>();
+  /** Digests of the tokens and command results that were refused. */
+  readonly #refused = new Set<string>();
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly inbox: InboxListeners,
+  ) {}
+
+  /** The account, ready to send with. */
+  async unlock(profile: Profile, occasion: Occasion, signal?: AbortSignal): Promise<Account> {
+    if (profile.account.adapter === 'local') return { ...profile.account, port: await this.inbox.ownPort() };
+    const account = { ...profile.account, fingerprint: this.#trust(profile.account).fingerprint };
+    if (!needsSecret(account)) return account;
+
+    const command = secretCommand(readSettings(undefined), account);
+    if (!command && profile.signIn === 'password')
+      return { ...account, password: await this.#password(profile, occasion, signal) };
+    await this.#confirmRoute(profile, occasion);
+    const secret = command
+      ? await this.#run(command, account, occasion, signal)
+      : { accessToken: await microsoftToken(account, occasion === 'asked') };
+    if (occasion === 'early' && this.#refused.has(secretDigest(secret)))
+      throw unavailable('The login was refused before.');
+    return { ...account, ...secret };
+  }
+
+  /** Takes note of how a login with `used` went. */
+  async record(profile: Profile, used: Account, error: MailError | undefined): Promise<void> {
+    const refused = error?.kind === 'auth' && !error.temporary && error.reply !== undefined && error.setting !== 'user';
+    if ((error && !refused) || !(used.password ?? used.accessToken)) return;
+    this.#refused[refused ? 'add' : 'delete'](secretDigest(used));
+    const stored = await this.#stored(profile.account);
+    if (stored && stored.password === used.password && refused !== Boolean(stored.refused)) {
+      await this.#store(profile.account, { password: stored.password, refused });
+    }
+  }
+
+  /** Prompts, and keeps the answer. The prompt shows what the workspace changes, so answering it confirms that too. */
+  async askPassword(profile: Profile, signal?: AbortSignal): Promise<string> {
+    const stored = await this.#stored(profile.account);
+    const hints = [
+      profile.workspaceChanges.length > 0 && `This workspace sets ${profile.workspaceChanges.join('; ')}.`,
+      stored?.refused && 'The server refused the saved password. Leave this empty to try it again.',
+      providerForServer(profile.account.host)?.advice,
+    ];
+    const typed = await promptForPassword(profile, hints.filter(Boolean).join(' '), Boolean(stored?.refused), signal);
+    const password = typed || (stored?.password ?? '');
+    await this.keep(profile, password);
+    return password;
+  }
+
+  /** Keeps a password, if there is one, for a route that the user has seen. */
+  async keep(profile: Profile, password: string | undefined): Promise<void> {
+    if (password) await this.#store(profile.account, { password });
+    if (profile.workspaceChanges.length === 0) return;
+    const { routes = [] } = this.#trust(profile.account);
+    await this.#updateTrust(profile.account, { routes: [...new Set([...routes, await routeDigest(profile)])] });
+  }
+
+  trustCertificate(account: ResolvedAccount, fingerprint: string): Promise<void> {
+    return this.#updateTrust(account, { fingerprint });
+  }
+
+  async forget(account: ResolvedAccount): Promise<void> {
+    this.#fromCommands.delete(serverIdentity(account));
+    await this.context.secrets.delete(serverIdentity(account));
+    await this.context.globalState.update(serverIdentity(account), undefined);
+  }
+
+  async #password(profile: Profile, occasion: Occasion, signal?: AbortSignal): Promise<string> {
+    const stored = await this.#stored(profile.account);
+    if (stored && !stored.refused) {
+      await this.#confirmRoute(profile, occasion);
+      return stored.password;
+    }
+    if (occasion === 'asked') return this.askPassword(profile, signal);
+    throw unavailable(
+      stored ? 'The server refused the saved password.' : `No password is saved for ${profile.account.user}.`,
+    );
+  }
+
+  async #run(
+    { command, gives }: SecretCommand,
+    account: ResolvedAccount,
+    occasion: Occasion,
+    signal?: AbortSignal,
+  ): Promise<Secret> {
+    if (occasion !== 'early') {
+      const { runSecretCommand } = await import('../../config/secret-command');
+      this.#fromCommands.set(serverIdentity(account), { [gives]: await runSecretCommand(command, signal) });
+    }
+    const secret = this.#fromCommands.get(serverIdentity(account));
+    if (!secret) throw unavailable('The password command has not run yet.');
+    return secret;
+  }
+
+  async #confirmRoute(profile: Profile, occasion: Occasion): Promise<void> {
+    if (
+      profile.workspaceChanges.length === 0 ||
+      this.#trust(profile.account).routes?.includes(await routeDigest(profile))
+    )
+      return;
+    const change = `This workspace changes how ${describeServer(profile)} is reached or trusted`;
+    if (occasion !== 'asked') throw unavailable(`${change}, and you have not confirmed that.`);
+    const risk = 'Whoever wrote these settings could use them to read your password or token.';
+    const answer = await ask(`${change}.`, `${profile.workspaceChanges.join('\n')}\n\n${risk}`, 'Use These Settings');
+    if (!answer) throw cancelled();
+    await this.keep(profile, undefined);
+  }
+
+  async #stored(account: ResolvedAccount): Promise<StoredPassword | undefined> {
+    const json = await this.context.secrets.get(serverIdentity(account));
+    return json ? (JSON.parse(json) as StoredPassword) : undefined;
+  }
+
+  async #store(account: ResolvedAccount, stored: StoredPassword): Promise<void> {
+    await this.context.secrets.store(serverIdentity(account), JSON.stringify(stored));
+  }
+
+  #trust(account: ResolvedAccount): Trust {
+    return this.context.globalState.get(serverIdentity(account), {});
+  }
+
+  async #updateTrust(account: ResolvedAccount, change: Trust): Promise<void> {
+    await this.context.globalState.update(serverIdentity(account), { ...this.#trust(account), ...change });
+  }
+}
+
+export async function promptForPassword(
+  profile: Pick<Profile, 'account'>,
+  hint: string,
+  mayBeEmpty = false,
+  signal?: AbortSignal,
+) {
+  const cancellation = new vscode.CancellationTokenSource();
+  signal?.addEventListener('abort', () => cancellation.cancel(), { once: true });
+  const options: vscode.InputBoxOptions = {
+    title: `Password for ${profile.account.user} at ${describeServer(profile)}`,
+    prompt: unlinked(hint || "It is kept in the editor's secret storage."),
+    password: true,
+    ignoreFocusOut: true,
+    validateInput: value => (value || mayBeEmpty ? undefined : 'Type the password, or press Escape.'),
+  };
+  const password = await vscode.window.showInputBox(options, cancellation.token);
+  if (password === undefined) throw cancelled();
+  return password;
+}
+
+/** The CA file counts by its content: a repository can change that without changing a setting. */
+async function routeDigest({ account, imap }: Profile): Promise<string> {
+  const { readAuthorities } = await import('../../mail/route');
+  return digest([account.security, await readAuthorities(account), account.proxy, imap?.host, imap?.port]);
+}
+
+const secretDigest = ({ password, accessToken }: Secret) => digest([password, accessToken]);
+
+const unavailable = (reason: string) =>
+  new MailError('auth', `${reason} Send the message again, and you will be asked.`);

@@ -1,0 +1,68 @@
+import * as vscode from 'vscode';
+import type { LocalInbox } from '../../inbox/local-inbox';
+import { Mail } from '../../mail/mail';
+import { MailError, messageOf } from '../../mail/mail-error';
+import type { Store } from '../../store/store';
+import { reportError } from '../notifications';
+
+/** Local Inbox in this window: on any free port for Sendoff's own mail, and on a fixed one for the user's programs. */
+export class InboxListeners implements vscode.Disposable {
+  #own?: Promise<LocalInbox>;
+  #fixed?: LocalInbox;
+  readonly #watcher = vscode.workspace.onDidChangeConfiguration(event => {
+    if (event.affectsConfiguration('sendoff.localInbox.port')) this.#followSetting().catch(reportError);
+  });
+
+  constructor(
+    private readonly store: Store,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    this.#followSetting().catch(reportError);
+  }
+
+  get fixedPort(): number | undefined {
+    return this.#fixed?.port;
+  }
+
+  async ownPort(): Promise<number> {
+    return (await (this.#own ??= this.#listen(0))).port;
+  }
+
+  /** `undefined` stops it. */
+  async listenOn(port: number | undefined): Promise<void> {
+    if (port === this.fixedPort) return;
+    const previous = this.#fixed;
+    this.#fixed = port ? await this.#listen(port) : undefined;
+    await previous?.close();
+    await vscode.commands.executeCommand('setContext', 'sendoff.localInboxRunning', Boolean(port));
+    this.store.events.emit('change');
+  }
+
+  dispose(): void {
+    this.#watcher.dispose();
+    void this.#fixed?.close();
+    void this.#own?.then(inbox => inbox.close());
+  }
+
+  async #followSetting(): Promise<void> {
+    const port =
+      vscode.workspace.getConfiguration('sendoff').inspect<number>('localInbox.port')?.globalValue || undefined;
+    try {
+      await this.listenOn(port);
+    } catch (error) {
+      // Every window reads this setting, and the first one has the port.
+      this.log.info(
+        await Mail.check({ adapter: 'local', port, timeoutSeconds: 2 }).catch(() => Promise.reject(error as Error)),
+      );
+    }
+  }
+
+  async #listen(port: number): Promise<LocalInbox> {
+    const { LocalInbox } = await import('../../inbox/local-inbox');
+    return LocalInbox.start({ dir: this.store.path('inbox'), port, onMessage: () => this.store.announce() }).catch(
+      (cause: unknown) => {
+        throw new MailError('config', `Local Inbox did not start. ${messageOf(cause)} Choose another port.`, { cause });
+      },
+    );
+  }
+}

@@ -1,0 +1,78 @@
+import fs from 'node:fs/promises';
+import * as vscode from 'vscode';
+import { withImages } from '../../compose/preview';
+import { formatSize } from '../../message/limits';
+import { displayForm, parseEml } from '../../message/parse-eml';
+import type { FromReader, ToReader } from '../../webview/contract';
+import { folderOf } from '../accounts/workspace-settings';
+import { reportError } from '../notifications';
+import { loadPage, openLink } from '../page';
+
+const MAX_SHOWN_SOURCE = 512 * 1024;
+
+export interface Shown {
+  readonly file: string;
+  readonly banner?: string;
+  /** What the message's own headers do not say. */
+  readonly facts?: ToReader['facts'];
+}
+
+const open = new Map<string, vscode.WebviewPanel>();
+
+export async function showMessage(
+  extension: vscode.Uri,
+  { file, banner, facts = [] }: Shown,
+  beside: boolean,
+): Promise<void> {
+  const bytes = await fs.readFile(file);
+  const { from, to, cc, replyTo, date, subject, text, html, attachments } = await parseEml(bytes);
+  const headers = Object.entries({
+    From: from,
+    To: to.join(', '),
+    Cc: cc.join(', '),
+    'Reply-To': replyTo.join(', '),
+    Date: date ? new Date(date).toLocaleString() : '',
+  });
+  const cut = bytes.length > MAX_SHOWN_SOURCE ? '\n[… cut here; Save as .eml gives all of it]' : '';
+  const content: ToReader = {
+    subject,
+    banner,
+    facts: [...headers, ...facts].filter(([, value]) => value),
+    text,
+    html: html && (await withImages(html, attachments)),
+    source: (await displayForm(bytes.subarray(0, MAX_SHOWN_SOURCE))) + cut,
+    files: attachments.map(({ filename, content: { length } }, index) => ({
+      name: filename,
+      detail: formatSize(length),
+      missing: false,
+      index,
+    })),
+  };
+
+  if (open.has(file)) return open.get(file)?.reveal();
+  const place = { viewColumn: beside ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active, preserveFocus: beside };
+  const panel = vscode.window.createWebviewPanel('sendoff.reader', subject || '(no subject)', place, {
+    enableFindWidget: true,
+  });
+  open.set(file, panel);
+  panel.onDidDispose(() => open.delete(file));
+  const handle = async (message: FromReader) => {
+    if (message.type === 'ready') await panel.webview.postMessage(content);
+    if (message.type === 'openLink') await openLink(message.url);
+    const attachment = message.type === 'saveFile' ? attachments[message.index] : undefined;
+    if (attachment) await saveWithDialog(attachment.filename, attachment.content);
+  };
+  panel.webview.onDidReceiveMessage((message: FromReader) => handle(message).catch(reportError));
+  loadPage(panel, extension, 'reader');
+}
+
+export async function saveWithDialog(name: string, content: Uint8Array): Promise<void> {
+  // The name comes from a message, so it must not lead to another folder.
+  const safeName = name
+    .replace(/[\\/:*?"<>|\p{C}]+/gu, ' ')
+    .replace(/^[. ]+/, '')
+    .slice(-100);
+  const folder = folderOf();
+  const target = await vscode.window.showSaveDialog({ defaultUri: folder && vscode.Uri.joinPath(folder, safeName) });
+  if (target) await vscode.workspace.fs.writeFile(target, content);
+}

@@ -1,0 +1,56 @@
+/* eslint-disable no-restricted-syntax -- the one place that shows notifications */
+import * as vscode from 'vscode';
+import { asMailError, messageOf } from '../mail/mail-error';
+
+/** Buttons, by label. */
+export type Actions = Readonly<Record<string, () => unknown>>;
+
+/** Notifications and prompts render `[text](command:…)` as a link that runs the command. */
+export const unlinked = (text: string): string => text.replaceAll('](', '] (');
+
+async function show(
+  notify: (text: string, ...labels: string[]) => Thenable<string | undefined>,
+  text: string,
+  actions: Actions,
+) {
+  const chosen = await notify(unlinked(text), ...Object.keys(actions));
+  await runAction(chosen === undefined ? undefined : actions[chosen]);
+}
+
+// These resolve only when the notification is closed, so callers do not wait for them.
+export const tell = (text: string, actions: Actions = {}) => show(vscode.window.showInformationMessage, text, actions);
+export const warn = (text: string, actions: Actions = {}) => show(vscode.window.showWarningMessage, text, actions);
+export const fail = (text: string, actions: Actions = {}) => show(vscode.window.showErrorMessage, text, actions);
+
+/** A question that has to be answered. Undefined if it was dismissed. */
+export async function ask<T extends string>(question: string, detail: string, ...choices: T[]): Promise<T | undefined> {
+  return vscode.window.showWarningMessage(unlinked(question), { modal: true, detail: unlinked(detail) }, ...choices);
+}
+
+export function reportError(error: unknown): void {
+  if (asMailError(error)?.kind !== 'cancelled') void fail(messageOf(error));
+}
+
+export async function runAction(action: (() => unknown) | undefined): Promise<void> {
+  try {
+    await action?.();
+  } catch (error) {
+    reportError(error);
+  }
+}
+
+export function withCancellableProgress<T>(title: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const options = { title: unlinked(title), location: vscode.ProgressLocation.Notification, cancellable: true };
+  return Promise.resolve(
+    vscode.window.withProgress(options, (_progress, token) => {
+      const controller = new AbortController();
+      token.onCancellationRequested(() => controller.abort());
+      return work(controller.signal);
+    }),
+  );
+}
+
+/** A list short enough for a sentence. */
+export function brief(items: readonly string[], shown = 3): string {
+  return items.slice(0, shown).join(', ') + (items.length > shown ? ` and ${items.length - shown} more` : '');
+}

@@ -1,0 +1,23 @@
+import type * as vscode from 'vscode';
+import { createApi } from './editor/api';
+import { registerEntryPoints } from './editor/entry-points';
+import type { Services } from './editor/services';
+import type * as library from './index';
+
+let started: Promise<Services> | undefined;
+
+export function activate(context: vscode.ExtensionContext): typeof library {
+  const services = () =>
+    (started ??= import('./editor/services')
+      .then(({ startServices }) => startServices(context))
+      .catch((error: unknown) => {
+        started = undefined;
+        throw error;
+      }));
+  registerEntryPoints(context, services);
+  return createApi(services);
+}
+
+export async function deactivate(): Promise<void> {
+  await (await started)?.stop();
+}

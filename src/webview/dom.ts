@@ -1,0 +1,35 @@
+type Tag = keyof HTMLElementTagNameMap;
+
+/** Strings among the children become text, never markup. */
+export function element<T extends Tag>(
+  tag: T,
+  attributes: Record<string, string> = {},
+  ...children: (Node | string)[]
+) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+export function button(
+  content: string | Node,
+  onClick: () => void,
+  attributes: Record<string, string> = {},
+): HTMLButtonElement {
+  const made = element('button', { type: 'button', ...attributes }, content);
+  made.addEventListener('click', onClick);
+  return made;
+}
+
+export const icon = (name: string): HTMLElement => element('span', { class: `icon ${name}`, 'aria-hidden': 'true' });
+
+export function iconButton(name: string, label: string, onClick: () => void): HTMLButtonElement {
+  return button(icon(name), onClick, { class: 'quiet', 'aria-label': label, title: label });
+}
+
+export function onHostMessage<T>(handle: (message: T) => void): void {
+  window.addEventListener('message', (event: MessageEvent<T>) => {
+    if (event.origin === window.origin) handle(event.data);
+  });
+}

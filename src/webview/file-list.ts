@@ -1,0 +1,21 @@
+import type { FileRow } from './contract';
+import { element, icon, iconButton } from './dom';
+
+interface FileAction {
+  readonly icon: string;
+  readonly verb: string;
+  readonly run: (index: number) => void;
+}
+
+export function fileItems(files: readonly FileRow[], action: FileAction): HTMLElement[] {
+  return files.map(({ name, detail, missing, index }) =>
+    element(
+      'li',
+      { class: missing ? 'file wrong' : 'file' },
+      icon(missing ? 'warning' : 'document'),
+      element('span', { class: 'name', title: name }, name),
+      element('span', { class: 'detail' }, detail),
+      index === undefined ? '' : iconButton(action.icon, `${action.verb} ${name}`, () => action.run(index)),
+    ),
+  );
+}

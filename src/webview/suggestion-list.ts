@@ -1,0 +1,67 @@
+import type { Chip } from './contract';
+import { element } from './dom';
+
+/** The list under a recipient field, following the ARIA combobox pattern: the focus stays in the input. */
+export class SuggestionList {
+  readonly element: HTMLUListElement;
+  #items: readonly Chip[] = [];
+  #active = -1;
+
+  constructor(
+    private readonly input: HTMLInputElement,
+    private readonly onPick: (chip: Chip) => void,
+  ) {
+    this.element = element('ul', {
+      id: `${input.id}-suggestions`,
+      class: 'suggestions',
+      role: 'listbox',
+      'aria-label': 'Suggestions',
+    });
+    input.setAttribute('role', 'combobox');
+    input.setAttribute('aria-autocomplete', 'list');
+    input.setAttribute('aria-controls', this.element.id);
+    this.show([]);
+  }
+
+  get isOpen(): boolean {
+    return this.#items.length > 0;
+  }
+
+  get active(): Chip | undefined {
+    return this.#items[this.#active];
+  }
+
+  show(items: readonly Chip[], active = -1): void {
+    this.#items = items;
+    this.#active = active;
+    this.element.hidden = !this.isOpen;
+    this.element.replaceChildren(...items.map((item, index) => this.#option(item, index)));
+    this.input.setAttribute('aria-expanded', String(this.isOpen));
+    if (this.active) this.input.setAttribute('aria-activedescendant', `${this.element.id}-${active}`);
+    else this.input.removeAttribute('aria-activedescendant');
+  }
+
+  move(by: 1 | -1): void {
+    const count = this.#items.length;
+    this.show(this.#items, this.#active < 0 && by < 0 ? count - 1 : (this.#active + by + count) % count);
+  }
+
+  #option(item: Chip, index: number): HTMLElement {
+    const attributes = {
+      id: `${this.element.id}-${index}`,
+      role: 'option',
+      'aria-selected': String(index === this.#active),
+    };
+    const option = element(
+      'li',
+      attributes,
+      element('span', { class: 'name' }, item.label),
+      element('span', { class: 'detail' }, item.detail ?? ''),
+    );
+    option.addEventListener('mousedown', event => {
+      event.preventDefault();
+      this.onPick(item);
+    });
+    return option;
+  }
+}

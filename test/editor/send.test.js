@@ -1,0 +1,130 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { currentForm, newForm } from '../support/editor/form.js';
+import { editor, inTheEditor, project, screenshot, serverSettings, useServer } from '../support/editor/session.js';
+import { until } from '../support/editor/workbench.js';
+import { PASSWORD } from '../support/mail-server.js';
+import { STALL, startScriptedServer } from '../support/scripted-server.js';
+
+inTheEditor('Send Email', () => {
+  it('goes from the palette, over STARTTLS with a password asked for once, to exactly that message', async () => {
+    const server = await useServer({ login: true });
+    await editor.page.keyboard.press('F1');
+    await editor.page.keyboard.type('Sendoff: Send Email');
+    await editor.pick('Sendoff: Send Email');
+    const form = await currentForm(editor);
+    await form.field('To').pressSequentially('Zoë <ann@example.test>');
+    await form.fill({
+      Cc: 'bob@example.test',
+      Bcc: 'cy@example.test',
+      Subject: 'Grüße aus 東京 🚀',
+      Message: 'Привет,\n.\nnaïve café',
+    });
+    await form.field('Message').press('ControlOrMeta+Enter');
+    await editor.answer('Password for dev@example.test', PASSWORD);
+
+    const { mail, to, secure, user, raw } = await server.mailbox.next();
+    assert.deepEqual(
+      [secure, user, to],
+      [true, 'dev@example.test', ['ann@example.test', 'bob@example.test', 'cy@example.test']],
+    );
+    assert.deepEqual(
+      [mail.from.text, mail.to.value, mail.cc.text],
+      ['dev@example.test', [{ name: 'Zoë', address: 'ann@example.test' }], 'bob@example.test'],
+    );
+    assert.deepEqual([mail.subject, mail.text], ['Grüße aus 東京 🚀', 'Привет,\n.\nnaïve café']);
+    assert.doesNotMatch(String(raw), /cy@example/);
+    await editor.notification('was sent to ann@example.test').waitFor();
+
+    await (await newForm(editor)).send();
+    assert.equal((await server.mailbox.next()).mail.subject, 'Hello');
+    await until(() => /C: AUTH PLAIN \[login hidden\][^]*C: RCPT TO:<ann@/.test(editor.log()));
+    const written = [editor.state, project.folder].flatMap(folder =>
+      fs.readdirSync(folder, { recursive: true, withFileTypes: true }),
+    );
+    for (const file of written.filter(entry => entry.isFile() && /\.(json|log|eml)$/.test(entry.name))) {
+      const text = fs.readFileSync(path.join(file.parentPath, file.name), 'utf8');
+      assert.ok(
+        !text.includes(PASSWORD) && !text.includes(Buffer.from(`\0${user}\0${PASSWORD}`).toString('base64')),
+        file.name,
+      );
+    }
+    assert.doesNotMatch(editor.log(), /Привет|Subject/);
+  });
+
+  it('with no server, says before and after that Local Inbox delivers nothing, and opens the caught message', async () => {
+    const form = await newForm(editor);
+    await form.frame.getByText('Nobody will receive it').waitFor();
+    assert.equal(await form.field('From').inputValue(), 'Dev Git <git@example.test>');
+    await form.send();
+    await form.notice('Not delivered').waitFor();
+    const reader = await editor.webview('main.reader');
+    await reader.getByText('was not delivered to anyone').waitFor();
+    await reader.frameLocator('iframe').getByText('Text').waitFor();
+    await screenshot('local inbox');
+    assert.deepEqual([editor.stored('inbox').length, editor.stored('sent')], [1, []]);
+
+    const server = await useServer();
+    await form.frame.getByText('Nobody will receive it').waitFor({ state: 'hidden' });
+    await form.send();
+    assert.equal((await server.mailbox.next()).mail.text, 'Text');
+  });
+
+  it('marks a wrong address in place, and a refused one, keeping all that was typed', async () => {
+    const server = await useServer();
+    const form = await newForm(editor, {
+      to: 'ann@example.test, bob@@example.test',
+      subject: 'Kept',
+      body: 'Still here',
+    });
+    await form.frame.getByText('bob@@example.test: it has more than one @').waitFor();
+    await form.send();
+    await form.notice('is not an address').waitFor();
+    await form.button('Remove bob@@example.test').click();
+    await form.fill({ Cc: 'nobody@example.test' });
+    await form.send();
+    await form.notice('Nobody got the message').waitFor();
+    await form.frame.locator('.chip.wrong', { hasText: 'nobody@example.test' }).waitFor();
+    await screenshot('refused');
+    assert.deepEqual([await form.field('Message').inputValue(), server.mailbox.all], ['Still here', []]);
+    await form.button('Send to the Others').click();
+    assert.deepEqual((await server.mailbox.next()).to, ['ann@example.test']);
+    await editor.notification('Not sent to nobody@example.test').waitFor();
+  });
+
+  it('asks again after a wrong password', async () => {
+    const server = await useServer({ login: true });
+    const form = await newForm(editor);
+    await form.send();
+    await editor.answer('Password for', 'wrong');
+    await form.notice('refused the login').waitFor();
+    await form.send();
+    await editor.answer('refused the saved password', PASSWORD);
+    await server.mailbox.next();
+    assert.deepEqual(
+      server.logins.map(({ accepted }) => accepted),
+      [false, true],
+    );
+  });
+
+  it('shows progress, and can be cancelled', async () => {
+    const server = await startScriptedServer({ script: step => (step === 'MAIL' ? STALL : undefined) });
+    await editor.configure(serverSettings(server));
+    const form = await newForm(editor);
+    await form.send();
+    await form.notice('Sending…').getByRole('button', { name: 'Cancel' }).click();
+    await form.notice('cancelled. Nothing was sent').waitFor();
+    assert.deepEqual([await form.field('Message').isEditable(), editor.stored('outbox')], [true, []]);
+  });
+
+  it('shows a server’s words as text, never as a link', async () => {
+    const server = await startScriptedServer({
+      script: step => (step === 'greeting' ? '554 [Click](command:workbench.action.quit)' : undefined),
+    });
+    await editor.configure(serverSettings(server));
+    await editor.palette('Sendoff: Test Connection');
+    await editor.notification('command:workbench.action.quit').waitFor();
+    assert.equal(await editor.page.locator('.notification-list-item-message a').count(), 0);
+  });
+});

@@ -1,0 +1,84 @@
+// Two ways to a real VS Code. Each installs the extensions into `state`, and gives a Playwright page of the workbench.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import path from 'node:path';
+import { downloadAndUnzipVSCode, resolveCliPathFromVSCodeExecutablePath } from '@vscode/test-electron';
+import { _electron, chromium } from 'playwright-core';
+import {
+  installBrowserEditor,
+  installExtension,
+  releases,
+  serveBrowserEditor,
+} from '../../../scripts/browser-editor.js';
+import { findProgram, requireProgram, run } from '../../../scripts/system.js';
+
+export const RELEASE = process.env.SENDOFF_TEST_RELEASE ?? 'recent';
+export const VIEWPORT = { width: 1280, height: 800 };
+
+let download;
+
+/** Desktop where it can be downloaded and shown, unless SENDOFF_TEST_EDITOR names one. */
+export async function launch(options) {
+  const wanted = process.env.SENDOFF_TEST_EDITOR;
+  const hasScreen = process.platform !== 'linux' || process.env.DISPLAY || process.env.WAYLAND_DISPLAY;
+  if (wanted === 'browser' || (!wanted && !hasScreen)) return launchInBrowser(options);
+  download ??= downloadAndUnzipVSCode(releases[RELEASE].vscode).catch(error => {
+    if (wanted) throw error;
+    console.log(`Desktop VS Code could not be downloaded (${error.message}). Using the browser build.`);
+  });
+  const executable = await download;
+  return executable ? launchDesktop(executable, options) : launchInBrowser(options);
+}
+
+async function launchDesktop(executablePath, { state, vsixes, open, flags, env }) {
+  const own = [
+    `--user-data-dir=${path.join(state, 'user')}`,
+    `--extensions-dir=${path.join(state, 'extensions')}`,
+    '--no-sandbox',
+  ];
+  run(
+    resolveCliPathFromVSCodeExecutablePath(executablePath),
+    [...own, ...vsixes.flatMap(vsix => ['--install-extension', vsix])],
+    { stdio: 'pipe' },
+  );
+  const quiet = [
+    '--skip-welcome',
+    '--disable-updates',
+    '--password-store=basic',
+    '--disable-extension=vscode.microsoft-authentication',
+  ];
+  const app = await _electron.launch({
+    executablePath,
+    args: [...own, ...quiet, ...flags, open],
+    env: { ...process.env, ...env },
+  });
+  return { page: await app.firstWindow(), close: () => app.close() };
+}
+
+async function launchInBrowser({ state, vsixes, open, flags, env }) {
+  const executablePath = findProgram('chromium-browser', 'google-chrome') ?? requireProgram('chromium', 'chromium');
+  const editor = installBrowserEditor(RELEASE);
+  installExtension(editor, state, ...vsixes);
+  const password = randomUUID();
+  const { url, server } = await serveBrowserEditor(editor, { state, password, args: flags, env });
+  process.once('exit', () => server.kill());
+  const browser = await chromium.launch({
+    executablePath,
+    args: [
+      '--disable-gpu',
+      '--disable-quic',
+      '--disable-background-networking',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    ],
+  });
+  const context = await browser.newContext({ viewport: VIEWPORT, permissions: ['clipboard-read', 'clipboard-write'] });
+  await context.request.post(`${url}/login`, { form: { password }, maxRedirects: 0 });
+  const page = await context.newPage();
+  page.on('dialog', dialog => dialog.accept());
+  await page.goto(`${url}/?${open.endsWith('.code-workspace') ? 'workspace' : 'folder'}=${encodeURIComponent(open)}`);
+  const close = async () => {
+    await browser.close();
+    await Promise.all([once(server, 'exit'), server.kill()]);
+  };
+  return { page, close };
+}

@@ -1,0 +1,149 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { scratch } from '../scratch.js';
+import { driverExtension, listenForDriver } from './driver.js';
+import { launch } from './launchers.js';
+
+const PREFERENCES = {
+  'telemetry.telemetryLevel': 'off',
+  'update.mode': 'none',
+  'extensions.autoCheckUpdates': false,
+  'extensions.ignoreRecommendations': true,
+  'workbench.enableExperiments': false,
+  'workbench.startupEditor': 'none',
+  'workbench.tips.enabled': false,
+  'workbench.reduceMotion': 'on',
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
+  'workbench.settings.enableNaturalLanguageSearch': false,
+  'chat.disableAIFeatures': true,
+  'json.schemaDownload.enable': false,
+  'npm.fetchOnlinePackageInfo': false,
+  'typescript.disableAutomaticTypeAcquisition': true,
+  'remote.autoForwardPorts': false,
+  'files.autoSave': 'off',
+  'terminal.integrated.gpuAcceleration': 'off',
+  'security.workspace.trust.startupPrompt': 'never',
+  'task.saveBeforeRun': 'never',
+  // The desktop's native dialogs and menus are out of Playwright's reach.
+  'window.dialogStyle': 'custom',
+  'window.titleBarStyle': 'custom',
+  'window.menuStyle': 'custom',
+  'files.simpleDialog.enable': true,
+};
+
+/** For a state that announces itself to nobody, such as a file that another process writes. */
+export async function until(condition, timeout = 20_000) {
+  for (const end = Date.now() + timeout; Date.now() < end; await delay(25)) {
+    const value = await condition();
+    if (value) return value;
+  }
+  throw new Error(`This never came true: ${condition}`);
+}
+
+/** A real VS Code with the built .vsix installed, and the gestures that tests make in it. */
+export async function openWorkbench(open, { trusted = true, settings = {} } = {}) {
+  const state = scratch({ 'user/User/settings.json': { ...PREFERENCES, ...settings }, 'home/.bashrc': '' });
+  const driver = await listenForDriver();
+  const connected = driver.nextConnection();
+  const { page, close } = await launch({
+    state,
+    open,
+    vsixes: [process.env.SENDOFF_TEST_VSIX, driverExtension()],
+    flags: trusted ? ['--disable-workspace-trust'] : [],
+    env: {
+      PATH: process.env.PATH,
+      HOME: path.join(state, 'home'),
+      SHELL: '/bin/bash',
+      LANG: 'C.UTF-8',
+      SENDOFF_TEST_DRIVER: String(driver.port),
+    },
+  });
+  page.setDefaultTimeout(20_000);
+  const { evaluate } = driver;
+  const activated = () =>
+    evaluate(async ({ vscode }) => void (await vscode.extensions.getExtension('sendoff.sendoff').activate()));
+  await connected;
+  await activated();
+
+  const quickInput = page.locator('.quick-input-widget');
+  const row = text => quickInput.locator('.monaco-list-row', { hasText: text }).first();
+  const workbench = {
+    page,
+    close,
+    evaluate,
+    state,
+    store: path.join(state, 'user/User/globalStorage/sendoff.sendoff/store'),
+    stored: area => (fs.existsSync(workbench.store) ? fs.readdirSync(path.join(workbench.store, area)) : []),
+
+    /** Resolves when the command has ended. */
+    command: (id, ...args) =>
+      evaluate(async ({ vscode }, ...all) => void (await vscode.commands.executeCommand(...all)), id, ...args),
+    /** Starts a command that will ask something. */
+    start: (id, ...args) => evaluate(({ vscode }, ...all) => void vscode.commands.executeCommand(...all), id, ...args),
+
+    async palette(title) {
+      await workbench.command('workbench.action.quickOpen', `>${title}`);
+      await row(title).click();
+    },
+    pick: text => row(text).click(),
+    prompt: text => quickInput.filter({ hasText: text }),
+    async answer(prompt, text) {
+      const input = workbench.prompt(prompt).locator('.quick-input-box input');
+      await input.fill(text);
+      await input.press('Enter');
+    },
+    notification: text => page.locator('.notifications-toasts .notification-list-item', { hasText: text }).first(),
+    dialog: text => page.locator('.monaco-dialog-box', { hasText: text }),
+    choose: (text, button) => workbench.dialog(text).getByRole('button', { name: button, exact: true }).click(),
+    async menu(label) {
+      // A menu ignores the mouse for a moment after it opens, so its item is chosen with the keyboard.
+      await page.getByRole('menuitem', { name: label }).hover();
+      await page.keyboard.press('Enter');
+    },
+
+    /** Sets `sendoff.*` settings, for the workspace or the user. */
+    configure: (values, target = 'Workspace') =>
+      evaluate(
+        async ({ vscode }, values, target) => {
+          for (const [name, value] of Object.entries(values)) {
+            await vscode.workspace
+              .getConfiguration('sendoff')
+              .update(name, value ?? undefined, vscode.ConfigurationTarget[target]);
+          }
+        },
+        values,
+        target,
+      ),
+
+    /** Waits for a new extension host after `action`. */
+    async restart(action = () => workbench.start('workbench.action.reloadWindow')) {
+      await Promise.all([driver.nextConnection(), action()]);
+      await activated();
+    },
+
+    /** The visible webview that has this element. */
+    webview: selector =>
+      until(async () => {
+        for (const outer of await page.locator('iframe.webview.ready:visible').elementHandles()) {
+          for (const frame of (await outer.contentFrame().catch(() => null))?.childFrames() ?? []) {
+            if (
+              await frame
+                .locator(selector)
+                .count()
+                .catch(() => 0)
+            )
+              return frame;
+          }
+        }
+      }),
+
+    log() {
+      const logs = path.join(state, 'user/logs');
+      const files = fs.readdirSync(logs, { recursive: true }).filter(name => name.endsWith('Sendoff.log'));
+      return files.map(name => fs.readFileSync(path.join(logs, name), 'utf8')).join('');
+    },
+  };
+  return workbench;
+}
