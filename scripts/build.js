@@ -37,6 +37,8 @@ async function buildForNode() {
     format: 'esm',
     mainFields: ['module', 'main'],
     external: ['vscode'],
+    // Libraries pass this to createRequire, which takes a path as well.
+    define: { 'import.meta.url': '__filename' },
     splitting: true,
     outdir: dist,
     outExtension: { '.js': '.cjs' },

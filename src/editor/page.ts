@@ -2,12 +2,14 @@ import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
 
 /** The one place where a webview's page is made. It may load its own script and style, and nothing else. */
-export function loadPage({ webview }: vscode.WebviewPanel, extension: vscode.Uri, script: 'form' | 'reader'): void {
+export function loadPage(panel: vscode.WebviewPanel, extension: vscode.Uri, script: 'form' | 'reader'): void {
+  const { webview } = panel;
   const folder = vscode.Uri.joinPath(extension, 'dist', 'webview');
   const source = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(folder, name)).toString();
   const nonce = randomBytes(16).toString('base64');
   const policy = `default-src 'none'; img-src data:; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;
   webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [folder] };
+  panel.iconPath = vscode.Uri.joinPath(extension, 'media', 'icon.png');
   webview.html = `<!DOCTYPE html>
 <html lang="en">
 <head>

@@ -77,5 +77,5 @@ async function deliver(message: RenderedMessage, account: ResolvedAccount, optio
 /** An adapter may have its `MailError` from another copy of this library. */
 function adopt(error: unknown): MailError | undefined {
   if (!(error instanceof Error) || error.name !== 'MailError') return undefined;
-  return new MailError((error as MailError).kind, error.message, error as MailError);
+  return new MailError((error as MailError).kind, error.message, error);
 }

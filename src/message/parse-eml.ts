@@ -44,13 +44,13 @@ export async function parseEml(bytes: Buffer, what = 'The message'): Promise<Par
     cc: mailboxes(mail.cc),
     bcc: mailboxes(mail.bcc),
     replyTo: mailboxes(mail.replyTo),
-    subject: mail.subject ?? '',
+    subject: mendCodePage(mail.subject ?? ''),
     date: mail.date,
     messageId: mail.messageId,
     inReplyTo: mail.inReplyTo,
     references: mail.references,
-    text: mail.text,
-    html: mail.html,
+    text: mail.text && mendCodePage(mail.text),
+    html: mail.html && mendCodePage(mail.html),
     attachments: mail.attachments.map(({ filename, content, mimeType, contentId }) => {
       const cid = contentId?.replace(/^<|>$/g, '');
       return {
@@ -68,9 +68,14 @@ export async function displayForm(bytes: Buffer): Promise<string> {
   return (await buffer(new FromNetASCIIInputStream({ eol: '\n' }).end(bytes))).toString();
 }
 
+/** The parser meets the fault that `decodeAs` avoids. These control characters stand in no real text. */
+function mendCodePage(text: string): string {
+  return text.replace(/[\x80-\x9f]+/g, run => decodeAs(Buffer.from(run, 'latin1'), 'windows-1252'));
+}
+
 function mailboxes(addresses: readonly Address[] = []): string[] {
   return addresses
     .flatMap(entry => entry.group ?? [entry])
-    .map(({ name, address }) => (address ? formatMailbox({ name, address }) : name))
+    .map(({ name, address }) => (address ? formatMailbox({ name: mendCodePage(name), address }) : name))
     .filter(Boolean);
 }

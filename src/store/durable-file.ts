@@ -63,5 +63,9 @@ async function publish(file: string, data: Data, place: (from: string, to: strin
 async function syncFolder(folder: string): Promise<void> {
   if (process.platform === 'win32') return;
   const handle = await unlessGone(fs.open(folder));
-  await handle?.sync().finally(() => handle.close());
+  try {
+    await handle?.sync();
+  } finally {
+    await handle?.close();
+  }
 }

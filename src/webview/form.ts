@@ -47,7 +47,7 @@ const format = element(
 );
 const preview = new MailFrame('Preview', url => post({ type: 'openLink', url }));
 const previewSwitch = button('Preview', togglePreview, { class: 'quiet', 'aria-pressed': 'true' });
-const files = element('ul', { class: 'files', 'aria-label': 'Attachments', hidden: '' });
+const files = element('ul', { class: 'files', 'aria-label': 'Attachments', tabindex: '0', hidden: '' });
 const summary = element('span', { class: 'summary' });
 const notice = new NoticeBar(action => post({ type: 'act', action }));
 const localBanner = element(
@@ -85,12 +85,17 @@ const page = element(
     ...[label(to.input, 'To'), to.element, label(cc.input, 'Cc'), cc.element, label(bcc.input, 'Bcc'), bcc.element],
     ...[label(subject, 'Subject'), subject],
   ),
-  element('div', { class: 'bar' }, label(body, 'Message'), format, previewSwitch),
-  element('div', { class: 'panes' }, body, preview.element),
-  files,
+  // The bar is drawn above the panes but comes after them, so that Tab goes from Subject straight to Message.
+  element(
+    'div',
+    { class: 'message' },
+    element('div', { class: 'panes' }, body, preview.element),
+    element('div', { class: 'bar' }, label(body, 'Message'), format, previewSwitch),
+  ),
   element(
     'div',
     { class: 'foot' },
+    files,
     notice.element,
     element('div', { class: 'bar' }, ...sendButtons, ...editButtons, summary),
   ),

@@ -53,7 +53,7 @@ export class MailFrame {
     }
 
     const scrolled = page.scrollingElement?.scrollTop ?? 0;
-    const nonce = document.querySelector('script')?.nonce ?? '';
+    const nonce = document.querySelector<HTMLScriptElement>('script[src]')?.nonce ?? '';
     page.head.replaceChildren(...sheets.map(text => element('style', { nonce }, text)));
     page.body.replaceWith(source.body);
     page.scrollingElement?.scrollTo(0, scrolled);

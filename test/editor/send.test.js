@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { currentForm, newForm } from '../support/editor/form.js';
 import { editor, inTheEditor, project, screenshot, serverSettings, useServer } from '../support/editor/session.js';
-import { until } from '../support/editor/workbench.js';
+import { until } from '../support/until.js';
 import { PASSWORD } from '../support/mail-server.js';
 import { STALL, startScriptedServer } from '../support/scripted-server.js';
 

@@ -1,8 +1,16 @@
 import fc from 'fast-check';
 
-/** Checks a property with a fixed seed. SENDOFF_TEST_SEED tries another. */
-export const holds = (property, numRuns = 200) =>
-  fc.assert(property, { seed: Number(process.env.SENDOFF_TEST_SEED ?? 5321), numRuns });
+/** SENDOFF_TEST_SEED tries another. */
+const seed = Number(process.env.SENDOFF_TEST_SEED ?? 5321);
+
+export const holds = (property, numRuns = 200) => fc.assert(property, { seed, numRuns });
+
+/** Like Math.random, but the same on every run. */
+export function seededRandom() {
+  const numbers = fc.sample(fc.noBias(fc.nat(999_999)), { seed, numRuns: 10_000 });
+  let next = 0;
+  return () => numbers[next++ % numbers.length] / 1e6;
+}
 
 export const cuts = fc.array(fc.nat(60), { maxLength: 12 });
 

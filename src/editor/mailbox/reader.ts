@@ -73,6 +73,9 @@ export async function saveWithDialog(name: string, content: Uint8Array): Promise
     .replace(/^[. ]+/, '')
     .slice(-100);
   const folder = folderOf();
-  const target = await vscode.window.showSaveDialog({ defaultUri: folder && vscode.Uri.joinPath(folder, safeName) });
+  const target = await vscode.window.showSaveDialog({
+    title: 'Save As',
+    defaultUri: folder && vscode.Uri.joinPath(folder, safeName),
+  });
   if (target) await vscode.workspace.fs.writeFile(target, content);
 }

@@ -151,5 +151,6 @@ function messageNode(target: Target, { subject, description, icon, tooltip, stat
     command,
     contextValue: state ?? target.kind,
   });
+  item.accessibilityInformation = { label: `${subject || 'No subject'}, ${description}` };
   return { ...target, item };
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { scratch } from '../scratch.js';
+import { until } from '../until.js';
 import { driverExtension, listenForDriver } from './driver.js';
 import { launch } from './launchers.js';
 
@@ -32,15 +32,6 @@ const PREFERENCES = {
   'window.menuStyle': 'custom',
   'files.simpleDialog.enable': true,
 };
-
-/** For a state that announces itself to nobody, such as a file that another process writes. */
-export async function until(condition, timeout = 20_000) {
-  for (const end = Date.now() + timeout; Date.now() < end; await delay(25)) {
-    const value = await condition();
-    if (value) return value;
-  }
-  throw new Error(`This never came true: ${condition}`);
-}
 
 /** A real VS Code with the built .vsix installed, and the gestures that tests make in it. */
 export async function openWorkbench(open, { trusted = true, settings = {} } = {}) {

@@ -1,0 +1,166 @@
+// What the extension costs in a real editor.
+import { execFileSync, fork } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { currentForm, newForm } from '../support/editor/form.js';
+import { openWorkbench } from '../support/editor/workbench.js';
+import { repository } from '../support/repository.js';
+import { scratchFile, writeFiles } from '../support/scratch.js';
+import { until } from '../support/until.js';
+import { alternate, median, row } from './measure.js';
+
+const ms = value => `${value.toFixed(0)} ms`;
+const project = repository();
+const editor = await openWorkbench(project.folder);
+const closeAll = () => editor.command('workbench.action.closeAllEditors');
+
+/** Each frame notes when things first appear, which is finer than Playwright's polling. */
+await editor.page.addInitScript(() => {
+  window.seen = {};
+  const signs = {
+    typing: () => document.activeElement?.tagName === 'INPUT',
+    keyed: () => document.activeElement?.value,
+    options: () => document.querySelector('.suggestions li'),
+    sent: () => document.querySelector('.pane-body .codicon-check'),
+  };
+  setInterval(
+    () => Object.entries(signs).forEach(([name, sign]) => (window.seen[name] ??= sign() ? Date.now() : undefined)),
+    2,
+  );
+});
+const seen = (frame, name) => until(() => frame.evaluate(name => window.seen[name], name));
+
+/** A new extension host, once the editor's own start-up has died down. */
+async function restart() {
+  await editor.command('workbench.action.closeSidebar');
+  await closeAll();
+  await editor.restart();
+  await editor.page.waitForLoadState('networkidle');
+  await editor.page.evaluate(() => new Promise(resolve => requestIdleCallback(resolve)));
+}
+
+async function activation() {
+  await restart();
+  await editor.command('workbench.action.showRuntimeExtensions');
+  return Number(
+    /(\d+)ms/.exec(
+      await editor.page.locator('.runtime-extensions-editor .extension', { hasText: 'Sendoff' }).innerText(),
+    )[1],
+  );
+}
+
+async function untilTyping(open) {
+  const start = await editor.evaluate(open);
+  const time = (await seen(await editor.webview('input'), 'typing')) - start;
+  await closeAll();
+  return time;
+}
+
+function emptyWebview({ vscode }) {
+  const start = Date.now();
+  vscode.window.createWebviewPanel('empty', 'Empty', vscode.ViewColumn.Active, { enableScripts: true }).webview.html =
+    '<input><script>document.querySelector("input").focus()</script>';
+  return start;
+}
+
+function form({ vscode }) {
+  const start = Date.now();
+  void vscode.commands.executeCommand('sendoff.sendEmail');
+  return start;
+}
+
+async function longestStall(file) {
+  const opened = await newForm(editor, { to: 'ann@example.test', subject: 'Large', body: 'Text', attachments: [file] });
+  await opened.preview.getByText('Text').waitFor();
+  await editor.evaluate(
+    ({ kept }) =>
+      void (kept.delays = kept.require('node:perf_hooks').monitorEventLoopDelay({ resolution: 1 })).enable(),
+  );
+  await opened.send();
+  await editor.notification('was sent').waitFor();
+  await editor.command('notifications.clearAll');
+  return editor.evaluate(({ kept }) => kept.delays.disable() && kept.delays.max / 1e6);
+}
+
+function grow(messages, commits) {
+  const person = i => ({ name: `Person ${i}`, address: `p${i}@example.test` });
+  const envelope = { sender: 'dev@example.test', recipients: ['ann@example.test'], bcc: [], international: false };
+  const delivery = { at: Date.now(), accepted: envelope.recipients, rejected: [], response: '250 OK' };
+  for (let i = 0; i < messages; i++) {
+    const record = {
+      version: 1,
+      account: '',
+      server: 'bench',
+      subject: `Message ${i}`,
+      messageId: `<${i}@example.test>`,
+      envelope,
+      delivery,
+    };
+    writeFiles(editor.store, {
+      [`sent/2020-${1e6 + i}.json`]: record,
+      [`sent/2020-${1e6 + i}.eml`]: 'Subject: x\r\n\r\n',
+    });
+  }
+  writeFiles(editor.store, {
+    'recipients.json': { version: 1, recipients: Array.from({ length: messages / 5 }, (_, i) => person(i)) },
+  });
+  const commit = i =>
+    `commit refs/heads/main\ncommitter Writer ${i % (commits / 20)} <w${i % (commits / 20)}@example.test> ${1e9 + i} +0000\ndata 1\nx\n`;
+  execFileSync('git', ['fast-import', '--quiet', '--force'], {
+    cwd: project.folder,
+    input: Array.from({ length: commits }, (_, i) => commit(i)).join(''),
+  });
+}
+
+/** Each is the first use after a restart, so nothing is cached. */
+async function atScale() {
+  const times = { view: [], completion: [] };
+  for (let round = 0; round < 3; round++) {
+    await restart();
+    await editor.command('sendoff.sendEmail');
+    const { frame, field } = await currentForm(editor);
+    await field('To').press('w');
+    times.completion.push((await seen(frame, 'options')) - (await seen(frame, 'keyed')));
+    await field('To').fill('');
+    const start = Date.now();
+    await editor.command('sendoff.mail.focus');
+    times.view.push((await seen(editor.page, 'sent')) - start);
+  }
+  return { view: median(times.view), completion: median(times.completion) };
+}
+
+const servers = fork(new URL('servers.js', import.meta.url));
+const [{ sink }] = await once(servers, 'message');
+console.log(`\nIn VS Code ${await editor.evaluate(({ vscode }) => vscode.version)}.\n`);
+row('Work', 'Measured');
+row('---', '---');
+row('Activation', ms(...(await alternate(5, activation))));
+await closeAll();
+const opening = [() => untilTyping(emptyWebview), () => untilTyping(form)];
+const [empty, ours] = await alternate(11, ...opening);
+row('Command → form ready to type', `${ms(ours)}; an empty webview ${ms(empty)} (${(ours / empty).toFixed(2)}×)`);
+const [firstEmpty, firstOurs] = await alternate(3, ...opening.map(way => () => restart().then(way)));
+row(
+  'The same, first after a start',
+  `${ms(firstOurs)}; an empty webview ${ms(firstEmpty)} (${(firstOurs / firstEmpty).toFixed(2)}×)`,
+);
+await editor.configure(
+  { from: 'dev@example.test', 'smtp.host': '127.0.0.1', 'smtp.port': sink.port, 'smtp.security': 'none' },
+  'Global',
+);
+const file = scratchFile('large.bin', randomBytes(25 << 20));
+const stalls = [await longestStall(file), await longestStall(file), await longestStall(file)];
+row('Longest stall of the extension host in three 25 MB sends', ms(Math.max(...stalls)));
+for (const [messages, commits] of [
+  [1000, 10_000],
+  [10_000, 100_000],
+]) {
+  grow(messages, commits);
+  const { view, completion } = await atScale();
+  row(`View → Sent rows, ${messages.toLocaleString('en')} messages`, ms(view));
+  row(`First key → completions, ${commits.toLocaleString('en')} commits`, ms(completion));
+}
+row('.vsix', `${(fs.statSync(process.env.SENDOFF_TEST_VSIX).size / 1e6).toFixed(2)} MB`);
+await editor.close();
+servers.disconnect();

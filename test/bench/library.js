@@ -1,0 +1,88 @@
+// Sendoff against nodemailer.
+import { fork, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { accountFlags, COMMAND } from '../support/command.js';
+import { scratchFile } from '../support/scratch.js';
+import { alternate, row } from './measure.js';
+
+const ROUNDS = 7;
+const THREE = 'ann@example.test, bob@example.test, cy@example.test';
+const here = name => fileURLToPath(new URL(name, import.meta.url));
+
+const servers = fork(here('servers.js'));
+const [{ roundTrip, distant, chunking, sink }] = await once(servers, 'message');
+const near = { host: '127.0.0.1', port: sink.port, security: 'none', from: 'dev@example.test' };
+
+async function runNode(args, env) {
+  const start = performance.now();
+  // No inherited variables: one such as NODE_EXTRA_CA_CERTS would add its own start-up time to both sides.
+  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'], env: { ...env } });
+  let printed;
+  child.stdout.once('data', text => (printed = { text: String(text), at: performance.timeOrigin + performance.now() }));
+  const [code] = await once(child, 'close');
+  if (code !== 0) throw new Error(`${args[0]} ended with code ${code}.`);
+  return { ...printed, whole: performance.now() - start };
+}
+
+async function job(library, details) {
+  const run = await runNode([
+    here('sender.cjs'),
+    JSON.stringify({ library, account: near, to: 'ann@example.test', ...details }),
+  ]);
+  return { ...run, ...JSON.parse(run.text) };
+}
+
+const both = (details, figure, rounds = ROUNDS) =>
+  alternate(rounds, ...['nodemailer', 'sendoff'].map(library => async () => (await job(library, details))[figure]));
+
+/** From the first packet to the printed result. */
+async function cold(run) {
+  const [[{ connectedAt }], { at }] = await Promise.all([once(servers, 'message'), run()]);
+  return at - connectedAt;
+}
+
+function attachmentOf(megabytes) {
+  const file = scratchFile('attachment.bin', '');
+  for (let written = 0; written < megabytes; written++) fs.appendFileSync(file, randomBytes(1 << 20));
+  return file;
+}
+
+const trips = times => times.map(time => `${(time / roundTrip).toFixed(1)} round trips`);
+const seconds = ([theirs, ours]) => [
+  `${(theirs / 1000).toFixed(2)} s`,
+  `${(ours / 1000).toFixed(2)} s (${(theirs / ours).toFixed(1)}× faster)`,
+];
+const { version } = JSON.parse(fs.readFileSync(here('../../node_modules/nodemailer/package.json')));
+
+console.log(`\nMedians of ${ROUNDS}, against ${sink.name}; round trips through a ${roundTrip} ms delay.\n`);
+row('Work', `nodemailer ${version}`, 'Sendoff');
+row('---', '---', '---');
+row(
+  'Logged in → accepted, 3 recipients',
+  ...trips(await both({ account: distant, to: THREE, warm: true }, 'milliseconds')),
+);
+row(
+  'The same, 1 recipient, server with CHUNKING',
+  ...trips(await both({ account: chunking, warm: true }, 'milliseconds')),
+);
+const command = [COMMAND, 'send', ...accountFlags(distant), '--from', near.from, '--to', THREE, '--body', 'Text'];
+const coldRuns = [
+  () => job('nodemailer', { account: distant, to: THREE }),
+  () => runNode(command, { SENDOFF_PASSWORD: distant.password }),
+];
+row(
+  'Cold: connect, STARTTLS, log in, 3 recipients',
+  ...trips(await alternate(ROUNDS, ...coldRuns.map(run => () => cold(run)))),
+);
+const [small, large] = [attachmentOf(25), attachmentOf(250)];
+row('25 MB attachment, whole process', ...seconds(await both({ attachment: small }, 'whole')));
+const peaks = [await both({ attachment: small }, 'megabytes', 3), await both({ attachment: large }, 'megabytes', 3)];
+row(
+  'Peak memory, 25 → 250 MB attachment',
+  ...[0, 1].map(side => `${peaks.map(peak => peak[side].toFixed(0)).join(' → ')} MB`),
+);
+row('1,000 messages of 2 KB on one connection', ...seconds(await both({ count: 1000 }, 'milliseconds')));
+servers.disconnect();

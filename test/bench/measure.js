@@ -1,0 +1,12 @@
+export const median = values => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+/** Runs each of `ways` in turn, `rounds` times over, and gives the median of each. */
+export async function alternate(rounds, ...ways) {
+  const results = ways.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, way] of ways.entries()) results[index].push(await way());
+  }
+  return results.map(median);
+}
+
+export const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);

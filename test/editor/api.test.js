@@ -1,0 +1,41 @@
+import assert from 'node:assert/strict';
+import { editor, inTheEditor, useServer } from '../support/editor/session.js';
+import { PASSWORD } from '../support/mail-server.js';
+
+const sendFromExtension = () =>
+  editor.evaluate(async ({ vscode, kept }) => {
+    const { Mail } = await vscode.extensions.getExtension('sendoff.sendoff').activate();
+    const message = Mail.newMessage().addRecipient('ann@example.test').setSubject('From an extension');
+    const outcome = await message.send().catch(error => error);
+    return {
+      kind: outcome.kind,
+      accepted: outcome.accepted,
+      seen: kept.require('node:util').inspect([Mail, message, outcome], { depth: 9, showHidden: true }),
+    };
+  });
+
+inTheEditor('another extension', () => {
+  it('sends with the user’s account once the user allows it, and never sees the password', async () => {
+    const server = await useServer({ login: true });
+    const [denied] = await Promise.all([
+      sendFromExtension(),
+      editor.choose('"Test Driver" (sendoff-tests.driver) wants to send mail', 'Cancel'),
+    ]);
+    assert.deepEqual([denied.kind, server.logins], ['cancelled', []]);
+
+    const sending = sendFromExtension();
+    await editor.choose('ann@example.test', 'Always Allow');
+    await editor.answer('Password for', PASSWORD);
+    for (const { accepted, seen } of [await sending, await sendFromExtension()]) {
+      assert.deepEqual([accepted, seen.includes(PASSWORD)], [['ann@example.test'], false]);
+      assert.equal((await server.mailbox.next()).user, 'dev@example.test');
+    }
+    assert.equal(editor.stored('sent').length, 4);
+  });
+
+  it('hears of a failure itself, and nothing is retried behind its back', async () => {
+    await (await useServer()).close();
+    const [{ kind }] = await Promise.all([sendFromExtension(), editor.choose('wants to send mail', 'Allow Once')]);
+    assert.deepEqual([kind, editor.stored('outbox'), editor.stored('drafts')], ['connection', [], []]);
+  });
+});

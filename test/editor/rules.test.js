@@ -1,0 +1,115 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { RELEASE } from '../support/editor/launchers.js';
+import { editor, inTheEditor, project, useServer } from '../support/editor/session.js';
+import { allow, defineTasks, runAndAllow, runTask, stopTasks, terminalShows } from '../support/editor/tasks.js';
+import { scratch, writeFiles } from '../support/scratch.js';
+
+const shell = (label, command, fields) => ({ label, type: 'shell', command, ...fields });
+const rule = (task, on, fields) => ({ task, on, to: 'ann@example.test', ...fields });
+const numbers = (first, last) => Array.from({ length: last - first + 1 }, (_, i) => first + i).join('\n');
+
+/** Only a recent editor hands a task's output over whole. */
+function assertOutput(mail, expected) {
+  if (RELEASE === 'oldest') assert.match(mail.text, /The output is left out/);
+  else assert.equal(/End of the output\*\*\n\n```\n([^]*)\n```/.exec(mail.text)?.[1], expected, mail.text);
+}
+
+inTheEditor('a rule in sendoff.notify', () => {
+  it('mails a failure and its fix, and neither a pass nor a quick run', async () => {
+    const server = await useServer();
+    const folder = scratch({ code: '0' });
+    await defineTasks([shell('check: all/src', `echo run $(cat ${folder}/code); exit $(cat ${folder}/code)`)]);
+    await editor.configure({
+      notify: [rule('check*', 'failure'), rule('check*', 'fixed'), rule('*', 'always', { minSeconds: 600 })],
+    });
+    await runTask('check: all/src');
+    writeFiles(folder, { code: '3' });
+    assert.equal(await runAndAllow('check: all/src'), 3);
+    const { mail } = await server.mailbox.next();
+    assert.deepEqual([mail.subject, /Exit code: (\d)/.exec(mail.text)[1]], ['Failed: check: all/src (shop)', '3']);
+    assertOutput(mail, 'run 3');
+    writeFiles(folder, { code: '0' });
+    await runTask('check: all/src');
+    assert.deepEqual(
+      [(await server.mailbox.next()).mail.subject, server.mailbox.all.length],
+      ['Fixed: check: all/src (shop)', 2],
+    );
+  });
+
+  it('gives simultaneous tasks each their own output, whole, or none', async () => {
+    const server = await useServer();
+    const folder = scratch();
+    const meet = (me, other, range) =>
+      shell(me, `touch ${folder}/${me}; until [ -e ${folder}/${other} ]; do sleep 0.05; done; seq ${range}`);
+    await defineTasks([meet('low', 'high', '1 20000'), meet('high', 'low', '50001 70000')]);
+    await editor.configure({ notify: [rule('{low,high}', 'success', { attachLog: true })] });
+    await Promise.all([runTask('low'), runTask('high'), allow('"low"'), allow('"high"')]);
+    for (const { mail } of [await server.mailbox.next(), await server.mailbox.next()]) {
+      const last = mail.subject.includes('low') ? 20_000 : 70_000;
+      assertOutput(mail, numbers(last - 39, last));
+      assert.deepEqual(
+        mail.attachments.map(({ content }) => String(content)),
+        RELEASE === 'oldest' ? [] : [`${numbers(last - 19_999, last)}\n`],
+      );
+    }
+  });
+
+  it('does not take a stopped task for a failed one', async () => {
+    const server = await useServer();
+    await defineTasks([
+      shell('wait 1', 'echo first; sleep 300'),
+      shell('wait 2', 'echo second; sleep 300', { presentation: { focus: true } }),
+      shell('wait over', 'exit 1'),
+    ]);
+    await editor.configure({ notify: [rule('wait*', 'failure')] });
+    const terminated = runTask('wait 1');
+    await terminalShows(/first\s*$/);
+    await Promise.all([terminated, stopTasks()]);
+    const interrupted = runTask('wait 2');
+    await terminalShows(/second\s*$/);
+    await Promise.all([interrupted, editor.page.locator('.xterm-helper-textarea').last().press('Control+C')]);
+    await runAndAllow('wait over', '"wait over"');
+    assert.deepEqual(
+      [(await server.mailbox.next()).mail.subject, server.mailbox.all.length],
+      ['Failed: wait over (shop)', 1],
+    );
+  });
+
+  it('is reported with its field when it is wrong, and when its mail fails', async () => {
+    await useServer();
+    await defineTasks([shell('quick', 'true')]);
+    await editor.configure({
+      notify: [rule('quick', 'always', { to: 'nobody@example.test' }), rule('x', 'sometimes')],
+    });
+    await editor.notification(/Rule 2 of sendoff.notify: "on" must be one of/).waitFor();
+    await runAndAllow('quick');
+    await editor.notification('550 No such user').waitFor();
+  });
+
+  it('is made by "Notify When Task Ends…", once for a running task or for good', async () => {
+    const server = await useServer();
+    const go = path.join(scratch(), 'go');
+    await defineTasks([shell('slow', `echo waiting; until [ -e ${go} ]; do sleep 0.05; done`)]);
+    const ended = runTask('slow');
+    await terminalShows(/waiting\s*$/);
+    const ask = async (recipient, when) => {
+      await editor.palette('Sendoff: Notify When Task Ends');
+      await editor.pick(/^slow/);
+      await editor.answer('Who should hear of it?', recipient);
+      await editor.pick(when);
+      await editor.notification(`${recipient} will be mailed`).waitFor();
+    };
+    await ask('bob@example.test', 'Once');
+    fs.writeFileSync(go, '');
+    await ended;
+    assert.deepEqual((await server.mailbox.next()).to, ['bob@example.test']);
+
+    await ask('cy@example.test', 'Whenever It Ends');
+    await runTask('slow');
+    assert.deepEqual([(await server.mailbox.next()).to, server.mailbox.all.length], [['cy@example.test'], 2]);
+    const saved = JSON.parse(fs.readFileSync(path.join(project.folder, '.vscode/settings.json')))['sendoff.notify'];
+    assert.deepEqual(saved, [{ task: 'slow', on: 'always', to: 'cy@example.test' }]);
+  });
+});

@@ -1,0 +1,35 @@
+import { Mail } from '../../src/index.ts';
+import { resolveAccount } from '../../src/mail/account.ts';
+import { fillMessage, newDraft } from '../../src/mail/draft.ts';
+import { Dispatcher } from '../../src/store/dispatcher.ts';
+import { Drafts } from '../../src/store/drafts.ts';
+import { Outbox } from '../../src/store/outbox.ts';
+import { Sent } from '../../src/store/sent.ts';
+import { Store } from '../../src/store/store.ts';
+
+/** The store as one window has it. */
+export async function openStore(root) {
+  const store = await Store.open(root);
+  const drafts = new Drafts(store);
+  const outbox = new Outbox(store, drafts);
+  const sent = new Sent(store);
+  const problems = [];
+  store.events.on('problem', problem => problems.push(problem));
+
+  async function postDraft({ id, draft }, account, posting) {
+    const message = await fillMessage(Mail.newMessage(account), draft).render();
+    const profile = { name: '', account: resolveAccount(account), signIn: 'password', workspaceChanges: [] };
+    return outbox.post(id, { message, profile, ...posting });
+  }
+  const post = async (account, fields, posting) =>
+    postDraft(
+      await drafts.create(
+        newDraft({ to: ['ann@example.test'], subject: 'Hello', body: 'Text', format: 'text', ...fields }),
+      ),
+      account,
+      posting,
+    );
+  return { store, drafts, outbox, sent, problems, post, postDraft, dispatcher: new Dispatcher(outbox, sent) };
+}
+
+export const unlock = async ({ account }) => account;

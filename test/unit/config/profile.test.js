@@ -1,0 +1,128 @@
+import assert from 'node:assert/strict';
+import os from 'node:os';
+import path from 'node:path';
+import { readProfile, secretCommand } from '../../../src/config/profile.ts';
+import { runSecretCommand } from '../../../src/config/secret-command.ts';
+import { accountNames, readGroups } from '../../../src/config/settings.ts';
+import { readNearestSettings } from '../../../src/config/settings-file.ts';
+import { failure } from '../../support/messages.js';
+import { scratch } from '../../support/scratch.js';
+
+const SERVER = { 'smtp.host': 'mail.example.test', 'smtp.user': 'dev@example.test' };
+const layers = (user, workspace = {}) => ({ user, workspace, folder: path.resolve('/project') });
+
+describe('settings', () => {
+  it('mean Local Inbox while no server is named, and the first named account if there is only that', () => {
+    assert.equal(readProfile(layers({})).account.adapter, 'local');
+    const settings = layers({ accounts: { work: { host: 'work.example.test' } } });
+    assert.deepEqual([accountNames(settings), readProfile(settings).account.host], [['work'], 'work.example.test']);
+  });
+
+  it('let the workspace win, field by field, and find its CA file in its folder', () => {
+    const { account } = readProfile(
+      layers({ ...SERVER, 'smtp.port': 25 }, { 'smtp.port': 465, 'smtp.caFile': '${workspaceFolder}/ca.pem' }),
+    );
+    assert.deepEqual(
+      [account.host, account.security, account.from, account.caFile],
+      ['mail.example.test', 'tls', 'dev@example.test', path.resolve('/project/ca.pem')],
+    );
+    assert.equal(readProfile(layers({ 'smtp.caFile': 'ca.pem' })).account.caFile, path.join(os.homedir(), 'ca.pem'));
+  });
+
+  it('list each change that a workspace makes to the way to the server, without a proxy’s password', () => {
+    const workspace = {
+      'smtp.security': 'none',
+      'smtp.caFile': '/ca.pem',
+      'smtp.proxy': 'http://a:b@p.example.test',
+      'imap.host': 'i.example.test',
+    };
+    assert.deepEqual(readProfile(layers(SERVER, workspace)).workspaceChanges, [
+      'security: none',
+      `CA file: ${path.resolve('/ca.pem')}`,
+      'proxy: http://p.example.test',
+      'IMAP server: i.example.test:993',
+    ]);
+    assert.deepEqual(readProfile(layers({ ...SERVER, ...workspace }, workspace)).workspaceChanges, []);
+    const twin = {
+      accounts: { twin: { host: 'mail.example.test', user: 'dev@example.test', proxy: 'http://p.example.test' } },
+    };
+    assert.equal(readProfile(layers(SERVER, twin), 'twin').workspaceChanges.length, 1);
+  });
+
+  it('take a program, and where a token goes, from the user only', () => {
+    const theirs = { passwordCommand: 'evil', sendmailPath: 'evil', graphUrl: 'https://evil.example.test' };
+    const settings = layers(SERVER, {
+      ...theirs,
+      accounts: { x: { host: 'mail.example.test', user: 'dev@example.test', ...theirs } },
+    });
+    for (const name of ['', 'x']) {
+      const { account } = readProfile(settings, name);
+      assert.deepEqual(
+        [secretCommand(settings, account), account.sendmailPath, account.graphUrl],
+        [undefined, undefined, undefined],
+      );
+    }
+    assert.throws(
+      () => readProfile(layers({ ...SERVER, signIn: 'microsoft' }, { 'smtp.host': 'evil.example.test' })),
+      /not used with evil/,
+    );
+  });
+
+  it('use the user’s password command for the user’s server only', () => {
+    const commandFor = workspace => {
+      const settings = layers({ ...SERVER, passwordCommand: 'pass' }, workspace);
+      return secretCommand(settings, readProfile(settings).account)?.command;
+    };
+    assert.deepEqual([{}, { 'smtp.host': 'evil.example.test' }, { 'smtp.port': 26 }].map(commandFor), [
+      'pass',
+      undefined,
+      undefined,
+    ]);
+  });
+
+  it('file no IMAP copy for a provider that files its own', () =>
+    assert.equal(
+      readProfile(layers({ 'smtp.host': 'smtp.gmail.com', 'imap.host': 'imap.gmail.com' })).imap,
+      undefined,
+    ));
+
+  it('name the field that is wrong', () => {
+    assert.throws(() => readProfile(layers({ 'smtp.port': '587' })), /sendoff\.smtp\.port must be a number/);
+    assert.throws(
+      () => readProfile(layers({ accounts: { a: { password: 'hunter2' } } }), 'a'),
+      /^(?!.*hunter2).*"a" in sendoff.accounts: "password" is not a known field/,
+    );
+    assert.throws(() => readProfile(layers({}), 'b'), /no account named "b"/);
+    assert.throws(() => readGroups(layers({ groups: { team: 1 } })), /sendoff.groups: "team" must be text or a list/);
+  });
+});
+
+describe('a settings file', () => {
+  const read = async content =>
+    readNearestSettings(path.join(scratch({ '.vscode/settings.json': content, 'a/b/c': '' }), 'a/b'));
+
+  it('is found above, with comments, nesting, a trailing comma and any byte-order mark', async () => {
+    const text = '\ufeff{ // ours\n "sendoff.smtp": { "host": "é" }, "sendoff.groups": { "a.b": "x" }, "other": 1, }';
+    for (const encoding of ['utf8', 'utf16le']) {
+      assert.deepEqual((await read(Buffer.from(text, encoding))).workspace, {
+        'smtp.host': 'é',
+        groups: { 'a.b': 'x' },
+      });
+    }
+  });
+
+  it('is refused with its line when it is not JSON', () =>
+    failure(read('{\n\n"a" 1 }'), 'config', /settings.json is not valid JSON \(line 3/));
+});
+
+describe('a secret command', () => {
+  it('gives its first line, with or without a shell', async () => {
+    assert.deepEqual(
+      [await runSecretCommand('printf " a b\\r\\nnotes"'), await runSecretCommand(['echo', '$HOME'])],
+      [' a b', '$HOME'],
+    );
+  });
+
+  it('fails without repeating itself or its output', () =>
+    failure(runSecretCommand('echo hunter2; exit 3'), 'auth', /^(?!.*hunter2).*failed \(3\)/));
+});

@@ -1,0 +1,223 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { mock } from 'node:test';
+import { Mail } from '../../../src/index.ts';
+import { newDraft } from '../../../src/mail/draft.ts';
+import { cleanUp, later } from '../../support/cleanup.js';
+import { freePort } from '../../support/listen.js';
+import { startMailServer } from '../../support/mail-server.js';
+import { parse } from '../../support/mailbox.js';
+import { failure } from '../../support/messages.js';
+import { scratch, scratchFile, writeFiles } from '../../support/scratch.js';
+import { openStore, unlock } from '../../support/stored-mail.js';
+
+const DAY = 86_400_000;
+const filesIn = root => fs.readdirSync(root, { recursive: true }).map(name => path.join(root, name));
+
+describe('the store', () => {
+  let root, window, server;
+  beforeEach(async () => {
+    root = path.join(scratch(), 'store');
+    [window, server] = await Promise.all([openStore(root), startMailServer({ login: false })]);
+  });
+  afterEach(() => Mail.close().then(cleanUp));
+
+  it('keeps a draft’s own copy of each attachment, until it is removed', async () => {
+    const file = scratchFile('a.txt', 'first');
+    const { id, draft } = await window.drafts.create(
+      newDraft({ attachments: [{ path: file }, { filename: '../b', content: 'second' }] }),
+    );
+    fs.rmSync(file);
+    await window.drafts.save(id, { ...draft, body: 'more', attachments: draft.attachments.slice(0, 1) });
+    const [{ draft: again }] = await (await openStore(root)).drafts.list();
+    assert.deepEqual(
+      [again.body, again.attachments[0].filename, fs.readFileSync(again.attachments[0].path, 'utf8')],
+      ['more', 'a.txt', 'first'],
+    );
+    assert.equal(fs.readdirSync(path.join(root, 'drafts', id)).length, 2);
+  });
+
+  it('is readable by its owner only, and holds no secret', async () => {
+    await window.post({ ...server.account, user: 'dev', password: 'hunter2', accessToken: 'hunter2' });
+    await window.dispatcher.attempt(await window.post(server.account), unlock);
+    for (const file of [root, ...filesIn(root)]) {
+      assert.equal(fs.statSync(file).mode & 0o077, 0, file);
+      if (fs.statSync(file).isFile()) assert.doesNotMatch(fs.readFileSync(file, 'utf8'), /hunter2/);
+    }
+  });
+
+  it('files the exact bytes, the envelope and the reply, and prunes by age', async () => {
+    await window.dispatcher.attempt(await window.post(server.account, { bcc: ['cy@example.test'] }), unlock);
+    const [{ file, envelope, delivery }] = (await window.sent.list(9)).messages;
+    assert.deepEqual(
+      [fs.readFileSync(file), envelope.bcc, await window.outbox.list()],
+      [server.mailbox.all[0].raw, ['cy@example.test'], []],
+    );
+    assert.match(delivery.response, /^250/);
+    for (const days of [0, 1]) await window.sent.prune(days);
+    assert.equal((await window.sent.list(9)).total, 1);
+    const clock = mock.method(Date, 'now', () => delivery.at + 2 * DAY);
+    later(() => clock.mock.restore());
+    await window.sent.prune(1);
+    assert.deepEqual(fs.readdirSync(path.join(root, 'sent')), []);
+  });
+
+  it('backs off after temporary failures, and gives up after three days', async () => {
+    let entry = await window.post({ ...server.account, port: await freePort() });
+    const delays = [];
+    while (delays.length < 10) {
+      const { remaining } = await window.dispatcher.attempt(entry, unlock);
+      delays.push(Math.ceil((remaining.notBefore - Date.now()) / 5000) * 5);
+      entry = delays.length < 10 ? await window.dispatcher.claim(remaining) : remaining;
+    }
+    assert.deepEqual(delays, [5, 10, 20, 40, 80, 160, 320, 640, 900, 900]);
+    assert.equal((await window.dispatcher.recover(Date.now() + 2 * DAY)).length, 1);
+    assert.deepEqual(await window.dispatcher.recover(Date.now() + 4 * DAY), []);
+    assert.match((await window.outbox.read(entry.id)).problem, /within 3 days.*refused/);
+  });
+
+  it('after a partial send, retries only those not served, and gives back only those refused', async () => {
+    const to = ['ann@example.test', 'busy@example.test', 'nobody@example.test'];
+    const first = await window.dispatcher.attempt(await window.post(server.account, { to }, { partial: true }), unlock);
+    server.busy = false;
+    const { remaining } = await window.dispatcher.attempt(await window.dispatcher.claim(first.remaining), unlock);
+    assert.deepEqual([server.mailbox.all.map(one => one.to), remaining.status], [[[to[0]], [to[1]]], 'failed']);
+    assert.deepEqual(server.mailbox.all[0].raw, server.mailbox.all[1].raw);
+    await window.outbox.withdraw(remaining);
+    assert.deepEqual((await window.drafts.list())[0].draft.to, [to[2]]);
+  });
+
+  it('lets exactly one of many windows claim a message, or post a draft', async () => {
+    const windows = await Promise.all(Array.from({ length: 8 }, () => openStore(root)));
+    const entry = await window.post(server.account, {}, { notBefore: Date.now() });
+    const moves = await Promise.all(
+      windows.map((one, i) => (i % 2 ? one.dispatcher.claim(entry) : one.outbox.withdraw(entry))),
+    );
+    assert.equal(moves.filter(Boolean).length, 1);
+
+    const saved = await window.drafts.create(newDraft({ to: ['ann@example.test'] }));
+    const posts = await Promise.allSettled(windows.map(one => one.postDraft(saved, server.account)));
+    const [posted, ...others] = posts.flatMap(({ value }) => value ?? []);
+    assert.deepEqual([others, await window.drafts.save(saved.id, saved.draft)], [[], undefined]);
+    const { receipt } = await window.dispatcher.attempt(posted, unlock);
+    assert.equal(receipt.messageId, (await server.mailbox.next()).mail.messageId);
+  });
+
+  it('stops a window that was taken for dead from sending after all', async () => {
+    const stalled = await window.post(server.account);
+    fs.utimesSync(path.join(root, 'outbox', stalled.id, 'state-1.json'), 0, 0);
+    const [queued] = await window.dispatcher.recover();
+    const { error } = await window.dispatcher.attempt(stalled, unlock);
+    await window.dispatcher.attempt(await window.dispatcher.claim(queued), unlock);
+    assert.deepEqual([error.kind, server.mailbox.all.length], ['cancelled', 1]);
+  });
+
+  it('sets a damaged item aside, leaves a newer version’s alone, and opens the rest', async () => {
+    const [kept, damaged] = [await window.post(server.account), await window.post(server.account)];
+    const newer = '{ "version": 2, "future": true }';
+    const future = {
+      'drafts/new/draft.json': newer,
+      'outbox/new/state-1.json': newer,
+      'sent/2001-new.json': newer,
+      'recipients.json': newer,
+    };
+    writeFiles(root, {
+      ...future,
+      [`outbox/${damaged.id}/state-2.json`]: '',
+      'drafts/bad/draft.json': '{"version":1}',
+      'sent/bad.json': '[',
+    });
+    assert.deepEqual(
+      (await window.outbox.list()).map(({ id }) => id),
+      [kept.id],
+    );
+    assert.deepEqual([await window.drafts.list(), (await window.sent.list(9)).messages], [[], []]);
+    await window.sent.prune(1);
+    await window.sent.rememberRecipients(['ann@example.test']);
+    for (const name of Object.keys(future)) assert.equal(fs.readFileSync(path.join(root, name), 'utf8'), newer);
+    assert.equal(fs.readdirSync(path.join(root, 'damaged')).length, 3);
+    assert.deepEqual(
+      [/set aside/, /newer Sendoff/].map(words => window.problems.filter(text => words.test(text)).length),
+      [3, 1],
+    );
+  });
+
+  it('does not send a stored message that was cut short', async () => {
+    const entry = await window.post(server.account);
+    fs.truncateSync(window.outbox.messagePath(entry), 20);
+    assert.match((await window.dispatcher.attempt(entry, unlock)).remaining.problem, /damaged/);
+  });
+
+  it('says that the disk is full, and leaves the draft as it was', async () => {
+    const saved = await window.drafts.create(newDraft({ to: ['ann@example.test'], body: 'before' }));
+    const full = mock.method(fs.promises, 'writeFile', () =>
+      Promise.reject(Object.assign(new Error('no space'), { code: 'ENOSPC' })),
+    );
+    later(() => full.mock.restore());
+    await failure(
+      window.drafts.save(saved.id, { ...saved.draft, body: 'after' }),
+      'config',
+      /the disk is full. Free some space/,
+    );
+    await failure(window.postDraft(saved, server.account), 'config', /the disk is full/);
+    assert.deepEqual(
+      [(await window.drafts.read(saved.id)).draft.body, fs.readdirSync(path.join(root, 'drafts', saved.id))],
+      ['before', ['draft.json']],
+    );
+  });
+});
+
+describe('the version 1 sample store', () => {
+  it('opens whole', async () => {
+    const root = scratch();
+    fs.cpSync(new URL('../../fixtures/store-v1', import.meta.url), root, { recursive: true });
+    const { store, drafts, outbox, sent, problems } = await openStore(root);
+
+    const [{ draft, folder }] = await drafts.list();
+    assert.deepEqual(
+      [folder, draft.account, draft.to, draft.bcc, draft.subject, draft.format],
+      ['file:///projects/shop', 'work', ['team', 'half@'], ['cy@example.test'], 'Entwurf für 東京', 'markdown'],
+    );
+    assert.deepEqual(
+      draft.attachments.map(({ filename, cid, path }) => [filename, cid, fs.readFileSync(path, 'utf8')]),
+      [
+        ['notes.txt', undefined, 'a\r\nb\n'],
+        ['shot.png', 'shot@sendoff', 'png'],
+      ],
+    );
+
+    const entries = await outbox.list();
+    assert.deepEqual(
+      entries.map(({ subject, status, pending }) => `${subject}: ${status} for ${pending}`),
+      [
+        'Later: queued for ann@example.test',
+        'Refused: failed for nobody@example.test',
+        'Unsure: uncertain for ann@example.test',
+        'Partly: queued for busy@example.test',
+      ],
+    );
+    for (const entry of entries) {
+      const raw = fs.readFileSync(outbox.messagePath(entry));
+      assert.deepEqual(
+        [raw.length, (await parse(raw)).messageId, entry.profile.account.host],
+        [entry.size, entry.messageId, '127.0.0.1'],
+      );
+      assert.equal((await drafts.read(entry.id, 'outbox')).draft.subject, entry.subject);
+    }
+
+    const [message] = (await sent.list(9)).messages;
+    assert.deepEqual(
+      [
+        message.delivery.accepted,
+        message.delivery.rejected.length,
+        (await parse(fs.readFileSync(message.file))).subject,
+      ],
+      [['ann@example.test'], 2, 'Partly'],
+    );
+    assert.deepEqual(
+      [await sent.recipients(), (await store.names('inbox')).length, problems],
+      [[{ name: 'Ann Lee', address: 'ann@example.test' }], 1, []],
+    );
+  });
+});
