@@ -31,7 +31,12 @@ if (process.argv.includes('--types')) buildTypes();
 async function buildForNode() {
   const { outputFiles, metafile } = await esbuild.build({
     ...common,
-    entryPoints: { extension: 'src/extension.ts', index: 'src/index.ts', cli: 'src/cli/main.ts' },
+    entryPoints: {
+      extension: 'src/extension.ts',
+      api: 'src/editor/api.ts',
+      index: 'src/index.ts',
+      cli: 'src/cli/main.ts',
+    },
     platform: 'node',
     target: 'node20',
     format: 'esm',

@@ -1,5 +1,5 @@
 import type * as vscode from 'vscode';
-import { createApi } from './editor/api';
+import { lazyApi } from './editor/lazy-api';
 import { registerEntryPoints } from './editor/entry-points';
 import type { Services } from './editor/services';
 import type * as library from './index';
@@ -15,7 +15,7 @@ export function activate(context: vscode.ExtensionContext): typeof library {
         throw error;
       }));
   registerEntryPoints(context, services);
-  return createApi(services);
+  return lazyApi(services);
 }
 
 export async function deactivate(): Promise<void> {

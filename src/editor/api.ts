@@ -40,7 +40,7 @@ export function createApi(services: () => Promise<Services>): typeof library {
       if (account) await own.prepare(account, options);
     },
   };
-  return Object.freeze({ ...library, Mail: Object.freeze(Mail) });
+  return { ...library, Mail: Object.freeze(Mail) };
 }
 
 /** The editor does not say who calls an API, so the stack does: the first frame that lies in another extension. */

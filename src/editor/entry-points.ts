@@ -3,12 +3,12 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import type { MailboxView, Node } from './mailbox/view';
-import { reportError } from './notifications';
 import type { Services } from './services';
 import { noteStart } from './tasks/start-times';
 
 type Command = (services: Services, ...args: never[]) => unknown;
 
+const reportError = async (error: unknown) => (await import('./notifications')).reportError(error);
 const accounts = () => import('./accounts/commands');
 const mailbox = () => import('./mailbox/commands');
 

@@ -66,7 +66,7 @@ export function resolveAccount(account: Account): ResolvedAccount {
   if (/\p{Cc}/u.test(account.user ?? '')) throw wrong('user', 'cannot hold a line break');
   if (account.proxy) checkProxy(account.proxy);
   const fingerprint = account.fingerprint ? readFingerprint(account.fingerprint) : undefined;
-  return hideSecrets({ ...account, adapter, host, port, security, timeoutSeconds, fingerprint });
+  return Object.assign(new Discreet(), account, { adapter, host, port, security, timeoutSeconds, fingerprint });
 }
 
 /** The account that `SENDOFF_*` variables describe. A variable that is unset or empty leaves its field out. */
@@ -121,15 +121,14 @@ function readFingerprint(text: string): string {
 }
 
 /** An adapter that logs its account prints no secret. */
-function hideSecrets(account: ResolvedAccount): ResolvedAccount {
-  const shown = () => ({
-    ...account,
-    password: undefined,
-    accessToken: undefined,
-    proxy: account.proxy && proxyForDisplay(account.proxy),
-  });
-  const printers = { toJSON: { value: shown }, [Symbol.for('nodejs.util.inspect.custom')]: { value: shown } };
-  return Object.defineProperties({ ...account }, printers);
+class Discreet {
+  toJSON(this: Account): Account {
+    return { ...this, password: undefined, accessToken: undefined, proxy: this.proxy && proxyForDisplay(this.proxy) };
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](this: Account & Discreet): Account {
+    return this.toJSON();
+  }
 }
 
 function wrong(setting: keyof Account, rule: string): MailError {

@@ -12,10 +12,13 @@ export type ListEntry =
 const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]/g;
 const JOINERS = /\u200c|\u200d/g;
 const TOKEN = /"(?:[^"\\]|\\.){0,2000}"|\([^()\r\n@]{0,200}\)|<[^<>\r\n]{0,400}>|[^"(<,;，；、\r\n\t]+|./gs;
+/** By far the most common list, and one with nothing to split or clean. */
+const BARE_ADDRESS = /^[\w.+-]+@[\w.-]+$/;
 const SEPARATOR = /^[,;，；、\r\n\t]$/;
 const QUOTED = /"((?:[^"\\]|\\.)*)"/gs;
 
 export function parseAddressList(text: string, isGroup: (name: string) => boolean = () => false): ListEntry[] {
+  if (BARE_ADDRESS.test(text) && !isGroup(text)) return [mailboxEntry(text, text, '')];
   const cleaned = text
     .replace(INVISIBLE, '')
     .replace(/[\u00a0\u2007\u202f\u3000]/g, ' ')
@@ -89,9 +92,6 @@ function readItem(text: string, isGroup: (name: string) => boolean): ListEntry[]
 
 function readMailbox(text: string, writtenName: string, writtenAddress: string): ListEntry {
   const bare = withoutMailto(writtenAddress.replace(JOINERS, '').trim());
-  const checked = checkAddress(bare);
-  if ('problem' in checked) return { kind: 'wrong', text, problem: checked.problem };
-
   // An unquoted name must not swallow another address, or a header line that was pasted with it.
   const unquoted = writtenName.replace(QUOTED, '').replace(bare, '');
   if (/[:<>]|\S@\S/.test(unquoted)) {
@@ -104,7 +104,14 @@ function readMailbox(text: string, writtenName: string, writtenAddress: string):
   const trimmed = writtenName.trim();
   const wholeQuoted = /^"((?:[^"\\]|\\.)*)"$/s.exec(trimmed)?.[1]?.replace(/\\(.)/gs, '$1');
   const name = (wholeQuoted ?? trimmed.replace(/^'(.*)'$/, '$1')).replace(/\p{Cc}+/gu, ' ').trim();
-  return { kind: 'mailbox', mailbox: { name: name === bare ? '' : name, address: checked.address } };
+  return mailboxEntry(text, bare, name === bare ? '' : name);
+}
+
+function mailboxEntry(text: string, address: string, name: string): ListEntry {
+  const checked = checkAddress(address);
+  return 'problem' in checked
+    ? { kind: 'wrong', text, problem: checked.problem }
+    : { kind: 'mailbox', mailbox: { name, address: checked.address } };
 }
 
 /** RFC 6068. */

@@ -17,8 +17,17 @@ export class NetASCIIEncoder {
     const rest = this.#afterCR && chunk[0] === LF ? chunk.subarray(1) : chunk;
     this.#afterCR = chunk.at(-1) === CR;
     const text = rest.toString('latin1');
-    const converted = text.replace(/\r(?!\n)|(?<!\r)\n/g, NETASCII_EOL);
-    return converted.length === text.length ? rest : Buffer.from(converted, 'latin1');
+    return hasOnlyPairs(text) ? rest : Buffer.from(text.replace(/\r\n?|\n/g, NETASCII_EOL), 'latin1');
+  }
+}
+
+/** Rendered mail needs no change, and this finds that out several times faster than a regular expression. */
+function hasOnlyPairs(text: string): boolean {
+  for (let from = 0; ;) {
+    const cr = text.indexOf('\r', from);
+    const lf = text.indexOf('\n', from);
+    if (cr < 0 || lf !== cr + 1) return cr < 0 && lf < 0;
+    from = lf + 1;
   }
 }
 

@@ -29,6 +29,11 @@ export class TlsSocketFactory extends SocketFactory {
     return listen(tls.createServer({ ...this.options.identity }), port, address);
   }
 
+  /** Reads the trusted certificates now, so that the handshake need not wait for that. */
+  prepare(): void {
+    secureContext(this.options.ca);
+  }
+
   /** Starts TLS on a connection that is already open. */
   async secure(plain: net.Socket, host: string, options: ConnectOptions = {}): Promise<tls.TLSSocket> {
     const socket = tls.connect({

@@ -1,4 +1,3 @@
-import { isIPv6 } from 'node:net';
 import { unmapAddress } from '../net/endpoint';
 
 const LABEL = '[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?';
@@ -8,5 +7,5 @@ const QUALIFIED_NAME = new RegExp(`^(?:${LABEL}\\.)+(?!\\d+$)${LABEL}$`, 'i');
 export function helloName(computerName: string, localAddress: string): string {
   if (QUALIFIED_NAME.test(computerName)) return computerName;
   const address = unmapAddress(localAddress).replace(/%.*/, '');
-  return isIPv6(address) ? `[IPv6:${address}]` : `[${address}]`;
+  return address.includes(':') ? `[IPv6:${address}]` : `[${address}]`;
 }

@@ -162,6 +162,11 @@ export class SMTPClient extends SocketClient {
     return this.awaitProgress(written, 'during the upload');
   }
 
+  /** Sends a message's end without waiting: reading the verdict reports any fault, or a refusal that came first. */
+  writeLastData(bytes: Buffer): void {
+    this.socket.write(bytes);
+  }
+
   /** `when` names the moment for an error message, such as "after DATA". */
   async readReply(when = 'before its reply', timeout?: number): Promise<SMTPReply> {
     const read = await this.awaitProgress(readReply(this.socket), when, timeout);

@@ -52,8 +52,8 @@ export async function submit(client: SMTPClient, message: Submission, options: S
   const goAhead = await next();
   if (!goAhead.isPositiveIntermediate()) throw new SMTPRefusal('data', goAhead);
   const ending = await upload(client, message, options);
-  const reply = await afterLastByte(async () => {
-    await client.writeData(ending).catch(() => undefined); // Reading reports the same fault, or a refusal sent first.
+  const reply = await afterLastByte(() => {
+    client.writeLastData(ending);
     options.onUploaded?.(message.size);
     return readVerdict(client);
   });

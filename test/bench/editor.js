@@ -40,14 +40,24 @@ async function restart() {
   await editor.page.evaluate(() => new Promise(resolve => requestIdleCallback(resolve)));
 }
 
+/**
+ * The editor starts one clock for all extensions that it loads together, so a load time includes the earlier ones'.
+ * Our own is what we add to the extension before us, and the call of activate().
+ */
 async function activation() {
   await restart();
-  await editor.command('workbench.action.showRuntimeExtensions');
-  return Number(
-    /(\d+)ms/.exec(
-      await editor.page.locator('.runtime-extensions-editor .extension', { hasText: 'Sendoff' }).innerText(),
-    )[1],
-  );
+  await editor.command('perfview.show');
+  const rows = await until(async () => {
+    const report = await editor.evaluate(({ vscode }) => vscode.window.activeTextEditor?.document.getText() ?? '');
+    return (
+      report.includes('sendoff.sendoff ') && [
+        ...report.matchAll(/^\| (\S+) +\| false +\| (\d+) +\| (\d+) .*onStartupFinished/gm),
+      ]
+    );
+  });
+  const [, , load, call] = rows.find(([, id]) => id === 'sendoff.sendoff').map(Number);
+  const before = Math.max(0, ...rows.map(([, , other]) => Number(other)).filter(other => other < load));
+  return load - before + call;
 }
 
 async function untilTyping(open) {
@@ -135,7 +145,7 @@ const [{ sink }] = await once(servers, 'message');
 console.log(`\nIn VS Code ${await editor.evaluate(({ vscode }) => vscode.version)}.\n`);
 row('Work', 'Measured');
 row('---', '---');
-row('Activation', ms(...(await alternate(5, activation))));
+row('Activation, our own code', ms(...(await alternate(5, activation))));
 await closeAll();
 const opening = [() => untilTyping(emptyWebview), () => untilTyping(form)];
 const [empty, ours] = await alternate(11, ...opening);

@@ -6,14 +6,14 @@ import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { accountFlags, COMMAND } from '../support/command.js';
 import { scratchFile } from '../support/scratch.js';
-import { alternate, row } from './measure.js';
+import { alternate, row, systemClock } from './measure.js';
 
-const ROUNDS = 7;
+const ROUNDS = 11;
 const THREE = 'ann@example.test, bob@example.test, cy@example.test';
 const here = name => fileURLToPath(new URL(name, import.meta.url));
 
 const servers = fork(here('servers.js'));
-const [{ roundTrip, distant, chunking, sink }] = await once(servers, 'message');
+const [{ roundTrip, distant, chunking, sink, drain }] = await once(servers, 'message');
 const near = { host: '127.0.0.1', port: sink.port, security: 'none', from: 'dev@example.test' };
 
 async function runNode(args, env) {
@@ -21,7 +21,7 @@ async function runNode(args, env) {
   // No inherited variables: one such as NODE_EXTRA_CA_CERTS would add its own start-up time to both sides.
   const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'], env: { ...env } });
   let printed;
-  child.stdout.once('data', text => (printed = { text: String(text), at: performance.timeOrigin + performance.now() }));
+  child.stdout.once('data', text => (printed = { text: String(text), at: systemClock() }));
   const [code] = await once(child, 'close');
   if (code !== 0) throw new Error(`${args[0]} ended with code ${code}.`);
   return { ...printed, whole: performance.now() - start };
@@ -38,11 +38,11 @@ async function job(library, details) {
 const both = (details, figure, rounds = ROUNDS) =>
   alternate(rounds, ...['nodemailer', 'sendoff'].map(library => async () => (await job(library, details))[figure]));
 
+let connectedAt;
+servers.on('message', message => ({ connectedAt } = message));
+
 /** From the first packet to the printed result. */
-async function cold(run) {
-  const [[{ connectedAt }], { at }] = await Promise.all([once(servers, 'message'), run()]);
-  return at - connectedAt;
-}
+const cold = async run => (await run()).at - connectedAt;
 
 function attachmentOf(megabytes) {
   const file = scratchFile('attachment.bin', '');
@@ -79,6 +79,13 @@ row(
 );
 const [small, large] = [attachmentOf(25), attachmentOf(250)];
 row('25 MB attachment, whole process', ...seconds(await both({ attachment: small }, 'whole')));
+const encoded = scratchFile('encoded', fs.readFileSync(small, 'base64').replace(/.{1,76}/g, '$&\r\n'));
+const [floor] = await alternate(ROUNDS, async () => (await job('nothing', { attachment: encoded })).whole);
+row('The same bytes, encoded beforehand, from a bare socket', `${(floor / 1000).toFixed(2)} s`, 'the floor for both');
+row(
+  '25 MB attachment, to a server that only drains',
+  ...seconds(await both({ attachment: small, account: { ...near, ...drain } }, 'whole')),
+);
 const peaks = [await both({ attachment: small }, 'megabytes', 3), await both({ attachment: large }, 'megabytes', 3)];
 row(
   'Peak memory, 25 → 250 MB attachment',

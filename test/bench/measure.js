@@ -10,3 +10,6 @@ export async function alternate(rounds, ...ways) {
 }
 
 export const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+
+/** Milliseconds on a clock that all processes share. */
+export const systemClock = () => Number(process.hrtime.bigint()) / 1e6;

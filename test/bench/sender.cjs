@@ -13,6 +13,19 @@ const LIBRARIES = {
     };
     return { send, warmUp: () => Mail.prepare(account), close: () => Mail.close() };
   },
+  /** What Node's start and the server cost by themselves. */
+  nothing() {
+    const socket = require('node:net').connect(account.port, account.host);
+    const reply = () => new Promise(resolve => socket.once('data', resolve));
+    async function send() {
+      await reply();
+      for (const command of ['HELO x', `MAIL FROM:<${account.from}>`, `RCPT TO:<${to}>`, 'DATA'])
+        await reply(socket.write(`${command}\r\n`));
+      for await (const chunk of fs.createReadStream(attachment, { highWaterMark: 1 << 20 })) socket.write(chunk);
+      await reply(socket.setNoDelay().write('.\r\n'));
+    }
+    return { send, close: () => socket.destroy() };
+  },
   nodemailer() {
     const { host, port, user, password, caFile, from } = account;
     const login = user && { auth: { user, pass: password }, requireTLS: true, tls: { ca: fs.readFileSync(caFile) } };

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { formatEndpoint } from '../../net/endpoint';
 import { NetError } from '../../net/net-error';
 import type { TlsSocketFactory } from '../../net/tls-socket-factory';
@@ -29,10 +30,15 @@ export async function openSession(account: ResolvedAccount, options: SessionOpti
   client.setDefaultTimeout(account.timeoutSeconds * 1000);
   client.onTrace = options.onTrace;
   options.onTrace?.(`Connecting to ${formatEndpoint(account.host, account.port)} (security: ${account.security})`);
+  // Once the connection is under way, there is a round trip to spare.
+  const preparing = account.security === 'none' ? undefined : setImmediate().then(() => tls.prepare());
   try {
-    if (account.security !== 'tls') await connectInPlainText(client, account, tls, options.signal);
     client.setAbortSignal(options.signal);
-    if (account.security === 'tls') await client.connect(account.host, account.port);
+    const connecting =
+      account.security === 'tls'
+        ? client.connect(account.host, account.port)
+        : connectInPlainText(client, account, tls, options.signal);
+    await Promise.all([connecting, preparing]);
     await client.hello();
     if (account.security === 'starttls') {
       await client.startTls(tls);
@@ -110,7 +116,7 @@ async function connectInPlainText(
     await client.connect(host, port);
   } finally {
     clearTimeout(timer);
-    client.setAbortSignal(undefined);
+    client.setAbortSignal(signal);
     over.abort();
   }
 }

@@ -78,6 +78,21 @@ describe('rendering a message', () => {
     assertFitForTheWire(raw);
   });
 
+  it('leaves ASCII unencoded up to a line of 997 characters', async () => {
+    for (const [length, encoding] of [
+      [997, '7bit'],
+      [998, 'quoted-printable'],
+    ]) {
+      for (const [before, after] of [
+        ['', ''],
+        ['a\n', '\nb'],
+      ]) {
+        const { mail } = await rendered(note().setContent(before + 'x'.repeat(length) + after));
+        assert.equal(mail.headers.get('content-transfer-encoding'), encoding);
+      }
+    }
+  });
+
   it('attaches text, UTF-16, mail and files of any size byte for byte', async () => {
     const contents = [
       Buffer.from('a\r\nb\n'),
