@@ -13,7 +13,7 @@ import {
 import type { MailAdapter } from '../mail/adapter';
 import { Mail } from '../mail/mail';
 import { MailError, messageOf } from '../mail/mail-error';
-import type { Groups } from '../mail/text';
+import type { Groups } from '../message/groups';
 import { choiceFlag, numberFlag, type ACCOUNT_FLAGS, type Flags } from './flags';
 
 type AccountFlags = Flags<typeof ACCOUNT_FLAGS>;
@@ -46,23 +46,23 @@ export function accountFromFlags(flags: AccountFlags): AccountSettings {
 }
 
 /** Flags win over the environment, which wins over the nearest settings file. */
-export async function chooseAccount(flags: AccountFlags): Promise<ChosenAccount> {
+export async function chooseAccount(flags: AccountFlags & { 'dry-run'?: boolean }): Promise<ChosenAccount> {
   const { password, accessToken, ...environment } = accountFromEnvironment(process.env);
   const own = { ...environment, ...accountFromFlags(flags) };
   if (own.adapter && /[\\/]|\.[cm]?js$/.test(own.adapter)) await loadAdapter(own.adapter);
   const settings = await readNearestSettings(process.cwd());
   const profile = readProfile(settings, flags.account, own, 'smtp');
   const account = resolveAccount({ ...profile.account, fingerprint: flags.fingerprint });
+  if (account.adapter === 'smtp' && !account.host && !flags['dry-run']) {
+    const message =
+      'No mail server is named. Give --host, set SENDOFF_HOST, or set sendoff.smtp.host in .vscode/settings.json.';
+    throw new MailError('config', message);
+  }
   const { workspace } = accountLayers(settings, profile.name);
   const fromFile = SERVER_FIELDS.filter(field => workspace[field] && own[field] === undefined);
   const origin = fromFile.length > 0 ? `${settings.file} sets ${fromFile.join(', ')}` : undefined;
 
   async function withSecret(): Promise<Account> {
-    if (account.adapter === 'smtp' && !account.host) {
-      const message =
-        'No mail server is named. Give --host, set SENDOFF_HOST, or set sendoff.smtp.host in .vscode/settings.json.';
-      throw new MailError('config', message);
-    }
     const ownAdapter = own.adapter === account.adapter && !['smtp', 'local', 'sendmail'].includes(account.adapter);
     if (!needsSecret(account) && !ownAdapter) return account;
     const command = flags['token-command'] ?? flags['password-command'];

@@ -1,11 +1,16 @@
 import { newDraft, type Draft } from '../mail/draft';
 import type { ParsedMessage } from '../message/parse-eml';
 
+/** HTML goes out as UTF-8 whatever it was read from, and some mail clients believe the page over the header. */
+export function declareUtf8(html: string): string {
+  return html.replace(/(<meta[^>]+charset=["']?)(?!utf-8)[\w-]+/i, '$1utf-8');
+}
+
 /** A finished message opened for editing. It goes from the user's own account, under a new Message-ID. */
 export function editableCopy(message: ParsedMessage): Draft {
   const { to, cc, bcc, subject, html, text = '', attachments, inReplyTo, references } = message;
   const headers = { ...(inReplyTo && { 'In-Reply-To': inReplyTo }), ...(references && { References: references }) };
-  const body = (html ?? text).replace(/\r\n/g, '\n');
+  const body = (html === undefined ? text : declareUtf8(html)).replace(/\r\n/g, '\n');
   return newDraft({ to, cc, bcc, subject, body, format: html === undefined ? 'text' : 'html', attachments, headers });
 }
 

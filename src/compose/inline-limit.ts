@@ -1,6 +1,6 @@
 /** More code than this goes as an attachment: it would slow the form down, and Gmail clips long mail. */
-export const MAX_INLINE_LINES = 1000;
-export const MAX_INLINE_LENGTH = 64 * 1024;
+const MAX_INLINE_LINES = 1000;
+const MAX_INLINE_LENGTH = 64 * 1024;
 
 export function fitsInline(texts: readonly string[]): boolean {
   const all = texts.join('\n');

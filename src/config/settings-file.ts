@@ -21,7 +21,8 @@ async function readLayer(file: string): Promise<Layer> {
   const errors: ParseError[] = [];
   const json: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   const [error] = errors;
-  if (error) {
+  // The editor reads past a mistake, so one in a file that says nothing to us is not ours to report.
+  if (error && text.includes('sendoff')) {
     const line = text.slice(0, error.offset).split(/\r\n?|\n/).length;
     throw new MailError(
       'config',

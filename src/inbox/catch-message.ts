@@ -4,7 +4,7 @@ import path from 'node:path';
 import { LF } from '../net/netascii';
 
 /** RFC 5322 allows 998, but applications under test break that often, and their mail is worth seeing. */
-export const MAX_TEXT_LINE = 1024 * 1024;
+const MAX_TEXT_LINE = 1024 * 1024;
 
 export type Catch = { readonly file: string } | { readonly refusal: string };
 

@@ -23,8 +23,6 @@ const BUILT_IN = new Map<string, () => Promise<MailAdapter>>([
 
 const loaded = new Map<string, MailAdapter>();
 
-export const isBuiltInAdapter = (name: string): boolean => BUILT_IN.has(name);
-
 export function registerAdapter(name: string, adapter: MailAdapter): void {
   const refuse = (reason: string) => new MailError('config', `The adapter "${name}" cannot be registered: ${reason}.`);
   if (typeof name !== 'string' || name === '') throw refuse('it needs a name');

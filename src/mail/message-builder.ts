@@ -2,9 +2,16 @@ import type { Content } from '../message/content';
 import type { Attachment, EmailMessage, Receipt, RenderedMessage, SendOptions } from './email-message';
 import { asMailError, cancelled, MailError } from './mail-error';
 
+export interface Defaults {
+  readonly from?: string;
+  readonly replyTo?: string;
+  /** Replaces groups by their members, where the account comes with settings that define some. */
+  readonly expand?: (lists: string[]) => string[];
+}
+
 /** What a message knows of its account: its defaults, and a way to send. It never holds the secret itself. */
 export interface Courier {
-  defaults(): Promise<{ readonly from?: string; readonly replyTo?: string }>;
+  defaults(): Promise<Defaults>;
   deliver(message: RenderedMessage, options: SendOptions): Promise<Receipt>;
 }
 
@@ -89,22 +96,13 @@ export class MessageBuilder implements EmailMessage {
   async render(): Promise<RenderedMessage> {
     if (this.#rendered) return this.#rendered;
     // A copy, so that a caller who goes on to change the message does not change a send under way.
-    const { to, cc, bcc, headers, attachments } = this.#content;
-    const content = {
-      ...this.#content,
-      to: [...to],
-      cc: [...cc],
-      bcc: [...bcc],
-      headers: new Map(headers),
-      attachments: [...attachments],
-    };
-    const defaults = await this.#courier.defaults();
+    const { to, cc, bcc, headers, attachments, ...rest } = this.#content;
+    const lists = { to: [...to], cc: [...cc], bcc: [...bcc] };
+    const content = { ...rest, headers: new Map(headers), attachments: [...attachments] };
+    const { from, replyTo, expand = (same: string[]) => same } = await this.#courier.defaults();
     const { render } = await loadRenderer();
-    return render({
-      ...content,
-      from: content.from ?? defaults.from,
-      replyTo: content.replyTo ?? defaults.replyTo,
-    }).catch(rethrow);
+    const addresses = { to: expand(lists.to), cc: expand(lists.cc), bcc: expand(lists.bcc) };
+    return render({ from, replyTo, ...content, ...addresses }).catch(rethrow);
   }
 
   async send(options: SendOptions = {}): Promise<Receipt> {

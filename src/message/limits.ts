@@ -6,7 +6,7 @@ export const MAX_ATTACHMENTS = 1000;
 export const MAX_HEADER_VALUE = 32 * 1024;
 export const MAX_HEADER_BLOCK = 256 * 1024;
 /** Bytes of text, Markdown or HTML. These are held in memory; attachments are streamed and have no limit here. */
-export const MAX_BODY = 32 * 1024 * 1024;
+const MAX_BODY = 32 * 1024 * 1024;
 
 export function formatSize(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;

@@ -29,13 +29,14 @@ export interface ParsedMessage {
 }
 
 export async function parseEml(bytes: Buffer, what = 'The message'): Promise<ParsedMessage> {
-  // Editors and PowerShell's `>` save a message with a byte-order mark, or as UTF-16.
+  // Editors and PowerShell's `>` save a message with a byte-order mark, as UTF-16, or with CR line ends.
   const utf16 = detectUtf16(bytes);
   const raw = utf16
     ? Buffer.from(decodeAs(bytes, utf16))
     : bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
-  const start = raw.toString('latin1', 0, 1000).search(/\S/);
-  const mail = await PostalMime.parse(raw.subarray(Math.max(0, start))).catch((cause: Error) => {
+  const lines = raw.includes('\n') ? raw : Buffer.from(raw.toString('latin1').replaceAll('\r', '\n'), 'latin1');
+  const start = lines.toString('latin1', 0, 1000).search(/\S/);
+  const mail = await PostalMime.parse(lines.subarray(Math.max(0, start))).catch((cause: Error) => {
     throw new InputError(`${what} cannot be read as mail: ${cause.message}. Attach it instead.`, { cause });
   });
   return {

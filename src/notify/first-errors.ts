@@ -10,7 +10,7 @@ const MAY_MATTER = /error|fail|fatal|panic|exception|\.go:\d|File "/i;
 const ERROR =
   /\b(?:error|fatal|panic(?:ked)?|fail(?:ed|ure)?)\b(?![./_-]\w)|(?:Error|Exception)\b(?![.(/])|^\S+\.go:\d+:\d+: /i;
 const NOT_AN_ERROR =
-  /\b(?:0|no) (?:error|fail)|\b(?:errors?|failed|failures?)[:=] ?0\b|\bwarning\b|^\s*(?:at |[✓✔]|ok )/i;
+  /\b(?:0|no) (?:error|fail)|^Found \d+ errors?\b|\b(?:errors?|failed|failures?)[:=] ?0\b|\bwarning\b|^\s*(?:at |[✓✔]|ok )/i;
 const PLACE = /(?<![\w./\\@~+-])((?:[A-Za-z]:)?[\w./\\@~+-]{1,300}\.[A-Za-z]\w{0,9})(?::\[?|\()(\d+)/;
 const PYTHON_PLACE = /^\s*File "(.+)", line (\d+)/;
 /** ESLint names the file once, above its `line:column  error  …` rows. */

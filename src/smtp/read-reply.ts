@@ -5,8 +5,8 @@ import { SMTPReply } from './reply';
 import { SMTPError } from './smtp-error';
 
 /** RFC 5321 allows 512 bytes and RFC 4954 12,288 for a challenge; real servers overstep the first. */
-export const MAX_REPLY_LINE = 16_384;
-export const MAX_REPLY_LINES = 256;
+const MAX_REPLY_LINE = 16_384;
+const MAX_REPLY_LINES = 256;
 
 /** Reads one reply and nothing after it. Null if the source ends first. */
 export async function readReply(source: Readable): Promise<SMTPReply | null> {

@@ -7,7 +7,7 @@ import * as v from 'valibot';
 import { MailError } from '../mail/mail-error';
 import { codeOf, makeFolder, move, unlessGone } from './durable-file';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 const AREAS = ['drafts', 'outbox', 'sent', 'inbox', 'damaged', 'tmp'] as const;
 export type Area = (typeof AREAS)[number];
 
@@ -50,11 +50,11 @@ export class Store {
     schema: Schema,
     item = file,
   ): Promise<v.InferOutput<Schema> | undefined> {
-    const text = await unlessGone(fs.readFile(file, 'utf8')).catch((error: unknown) => {
+    const bytes = await unlessGone(fs.readFile(file)).catch((error: unknown) => {
       this.#report(`${file} could not be read (${codeOf(error)}). It is left as it is.`);
     });
-    if (text === undefined) return undefined;
-    const json = parseJson(text);
+    if (!bytes) return undefined;
+    const json = parseJson(bytes);
     if (v.is(v.object({ version: v.pipe(v.number(), v.gtValue(FORMAT_VERSION)) }), json)) {
       this.#report('Some stored mail was written by a newer Sendoff. It is left untouched: update Sendoff to open it.');
       return undefined;
@@ -139,9 +139,9 @@ export const timeKey = (time: number): string => new Date(time).toISOString().re
 
 export const newId = (): string => `${timeKey(Date.now())}-${randomBytes(4).toString('hex')}`;
 
-function parseJson(text: string): unknown {
+function parseJson(bytes: Buffer): unknown {
   try {
-    return JSON.parse(text.replace(/^\ufeff/, ''));
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
   } catch {
     return undefined;
   }

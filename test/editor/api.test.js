@@ -5,7 +5,7 @@ import { PASSWORD } from '../support/mail-server.js';
 const sendFromExtension = () =>
   editor.evaluate(async ({ vscode, kept }) => {
     const { Mail } = await vscode.extensions.getExtension('sendoff.sendoff').activate();
-    const message = Mail.newMessage().addRecipient('ann@example.test').setSubject('From an extension');
+    const message = Mail.newMessage().addRecipient('team').setSubject('From an extension');
     const outcome = await message.send().catch(error => error);
     return {
       kind: outcome.kind,
@@ -15,6 +15,8 @@ const sendFromExtension = () =>
   });
 
 inTheEditor('another extension', () => {
+  beforeEach(() => editor.configure({ groups: { team: 'ann@example.test' } }));
+
   it('sends with the user’s account once the user allows it, and never sees the password', async () => {
     const server = await useServer({ login: true });
     const [denied] = await Promise.all([

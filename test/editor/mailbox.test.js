@@ -66,6 +66,29 @@ inTheEditor('stored mail', () => {
     );
   });
 
+  it('does not send a draft that another window has sent meanwhile, and keeps the text', async () => {
+    const server = await useServer();
+    const form = await newForm(editor);
+    await until(() => savedBody() === 'Text');
+    fs.rmSync(path.join(editor.store, 'drafts', editor.stored('drafts')[0]), { recursive: true });
+    await form.send();
+    await form.notice('Another window has sent or deleted this draft').waitFor();
+    assert.deepEqual([savedBody(), editor.stored('outbox'), server.mailbox.all], ['Text', [], []]);
+  });
+
+  it('keeps the form whole when the store cannot be written', async () => {
+    const server = await useServer();
+    const staging = path.join(editor.store, 'tmp');
+    fs.rmSync(staging, { recursive: true });
+    fs.writeFileSync(staging, '');
+    const form = await newForm(editor);
+    await form.send();
+    await form.notice('Could not save to').waitFor();
+    fs.rmSync(staging);
+    await form.send();
+    assert.equal((await server.mailbox.next()).mail.text, 'Text');
+  });
+
   it('discards a draft only when that is confirmed', async () => {
     const form = await newForm(editor);
     await form.fill({ Message: 'Mine' });

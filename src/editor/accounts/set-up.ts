@@ -4,7 +4,7 @@ import { accountLayers, settingsForAccount, type AccountSettings } from '../../c
 import { resolveAccount, type Account } from '../../mail/account';
 import { Mail } from '../../mail/mail';
 import { asMailError, cancelled } from '../../mail/mail-error';
-import { parseAddressList } from '../../mail/text';
+import { parseAddressList } from '../../message/address-list';
 import { ask, tell, withCancellableProgress } from '../notifications';
 import type { Services } from '../services';
 import { chooseServer, enterServer, graphServer, input, pick, type Server } from './choose-server';

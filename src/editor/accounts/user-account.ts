@@ -1,11 +1,13 @@
 import type * as vscode from 'vscode';
 import { senderFor } from '../../compose/sender';
 import { readProfile } from '../../config/profile';
+import { readGroups } from '../../config/settings';
 import { newDraft } from '../../mail/draft';
 import type { ConnectionOptions, Receipt, RenderedMessage, SendOptions } from '../../mail/email-message';
 import { MailError } from '../../mail/mail-error';
-import type { Courier } from '../../mail/message-builder';
+import type { Courier, Defaults } from '../../mail/message-builder';
 import type { Profile } from '../../mail/profile';
+import { expandGroups } from '../../message/groups';
 import { ask, brief } from '../notifications';
 import type { Services } from '../services';
 import { describeServer, folderOf, gitFolder, readSettings } from './workspace-settings';
@@ -20,9 +22,10 @@ export class UserAccount implements Courier {
     private readonly caller: vscode.Extension<unknown> | undefined,
   ) {}
 
-  async defaults(): Promise<{ from?: string; replyTo?: string }> {
+  async defaults(): Promise<Defaults> {
     const { account } = this.#profile;
-    return { from: await senderFor(account, gitFolder(this.#folder)), replyTo: account.replyTo };
+    const expand = (lists: string[]) => expandGroups(lists, readGroups(readSettings(this.#folder)));
+    return { from: await senderFor(account, gitFolder(this.#folder)), replyTo: account.replyTo, expand };
   }
 
   async deliver(message: RenderedMessage, options: SendOptions): Promise<Receipt> {

@@ -109,7 +109,10 @@ export class SendFlow {
   async #send(request: SendRequest, profile: Profile, options: SendOptions): Promise<void> {
     const { postOffice, credentials, outbox } = this.services;
     const { draft } = this.form;
+    const { id } = draft;
     await draft.save();
+    // Another window may have sent this very draft. The form has said so, and the next press is the user's choice.
+    if (id && id !== draft.id) return;
     const content = withSignature(draft.content, profile.signature);
     const dated = request.at
       ? { ...content, headers: { ...content.headers, Date: formatDate(new Date(request.at)) } }

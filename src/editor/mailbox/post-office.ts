@@ -7,7 +7,7 @@ import type { Receipt, RenderedMessage, SendOptions } from '../../mail/email-mes
 import { Mail } from '../../mail/mail';
 import { asMailError, cancelled, messageOf } from '../../mail/mail-error';
 import type { Profile } from '../../mail/profile';
-import { expandGroups } from '../../mail/text';
+import { expandGroups } from '../../message/groups';
 import type { Attempt } from '../../store/dispatcher';
 import type { Entry, Posting } from '../../store/outbox';
 import { runOutbox } from '../../store/outbox-runner';

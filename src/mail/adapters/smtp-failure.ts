@@ -5,6 +5,9 @@ import type { Account } from '../account';
 import { asMailError, cancelled, MailError, messageOf, unknownOutcome, type MailErrorKind } from '../mail-error';
 import { explainNetError } from '../route';
 
+/** In the message. The error's `rejected` has them all. */
+const MAX_LISTED = 20;
+
 export function explainFailure(error: unknown, signal: AbortSignal | undefined): MailError {
   if (error instanceof SMTPError) return explainFault(error);
   if (error instanceof SMTPRefusal) return explainRefusal(error);
@@ -71,6 +74,10 @@ const KNOWN_REPLIES: readonly (readonly [RegExp, Advice])[] = [
     /^53[08] .*(STARTTLS|encryption)/i,
     ['tls', 'The server requires encryption. Set "security" to "starttls".', 'security'],
   ],
+  [
+    /^\d+ [45]\.5\.3\b/,
+    ['refused', 'The server takes fewer recipients at once. Split the list, or send to the others only.'],
+  ],
   [/^530 /, ['auth', 'The server requires a login. Set "user".', 'user']],
   [
     /^(552 (?!5\.2\.2|5\.7)|5\d\d 5\.3\.4\b)/,
@@ -90,8 +97,9 @@ const STEPS: Record<SMTPRefusal['step'], readonly [what: string, ...Advice]> = {
 
 function explainRefusal({ step, reply, rejected }: SMTPRefusal): MailError {
   const [what, ...usual] = STEPS[step];
-  const temporary =
-    rejected.length > 0 ? rejected.every(one => one.reply.isNegativeTransient()) : reply.isNegativeTransient();
+  const replies = rejected.length > 0 ? rejected.map(one => one.reply) : [reply];
+  // RFC 5321 4.5.3.1.10: "too many recipients" has a temporary code, but the same list will never pass.
+  const temporary = replies.every(one => one.isNegativeTransient() && one.enhancedCode !== '4.5.3');
   const known = KNOWN_REPLIES.find(([pattern]) => pattern.test(reply.toString()))?.[1];
   const later: Advice = [step === 'starttls' ? 'connection' : usual[0], 'This is temporary: try again later.'];
   const [kind, cure, setting] = temporary ? later : (known ?? usual);
@@ -101,5 +109,6 @@ function explainRefusal({ step, reply, rejected }: SMTPRefusal): MailError {
 }
 
 function listRejections(rejected: readonly Rejection[]): string {
-  return rejected.map(({ address, reply }) => `${address} (${reply.toString()})`).join(', ');
+  const listed = rejected.slice(0, MAX_LISTED).map(({ address, reply }) => `${address} (${reply.toString()})`);
+  return listed.join(', ') + (rejected.length > MAX_LISTED ? ` and ${rejected.length - MAX_LISTED} more` : '');
 }

@@ -9,7 +9,7 @@ import type { ConnectionOptions } from '../email-message';
 import { MailError } from '../mail-error';
 import { socketFactories, staysOnThisComputer } from '../route';
 
-/** Postfix's postscreen holds its greeting back for about this long; few other servers do. */
+/** Few servers take longer to greet, and those that do lose nothing but a second connection. */
 const SUSPICIOUS_SILENCE = 2000;
 
 export interface SessionOptions extends ConnectionOptions {

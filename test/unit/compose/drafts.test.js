@@ -23,12 +23,22 @@ describe('a file as a message', () => {
   it('names the line of broken front matter', () =>
     failure(fileDraft('a.md', '---\nto: x\nsubject: Re: hi\n---\n'), 'input', /a\.md.*line 3.*quotes/));
 
+  it('reads mail with CR line ends, and refuses mail that is not in the encoding it declares', async () => {
+    assert.equal((await fileDraft('a.eml', 'Subject: Hi\r\rText\r')).subject, 'Hi');
+    await failure(
+      fileDraft('a.eml', Buffer.from('Content-Type: text/plain; charset=utf-8\n\nZo\xeb\n', 'latin1')),
+      'input',
+      /line 3/,
+    );
+  });
+
   it('reads HTML and mail in the code page that they declare', async () => {
     const html = await fileDraft('a.html', Buffer.from('<meta charset="windows-1252"><title>5 \x80</title>', 'latin1'));
     const eml = await fileDraft(
       'a.eml',
       Buffer.from('Subject: x\nContent-Type: text/plain; charset=windows-1252\n\n5 \x80 \x93q\x94\n', 'latin1'),
     );
+    assert.match(html.body, /^<meta charset="utf-8">/);
     assert.deepEqual([html.subject, eml.body], ['5 €', '5 € “q”\n']);
   });
 });

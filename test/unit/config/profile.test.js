@@ -112,7 +112,7 @@ describe('a settings file', () => {
   });
 
   it('is refused with its line when it is not JSON', () =>
-    failure(read('{\n\n"a" 1 }'), 'config', /settings.json is not valid JSON \(line 3/));
+    failure(read('{\n\n"sendoff.from" 1 }'), 'config', /settings.json is not valid JSON \(line 3/));
 });
 
 describe('a secret command', () => {

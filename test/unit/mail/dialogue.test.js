@@ -113,6 +113,7 @@ describe('the SMTP dialogue', () => {
       /From address is not this mailbox/,
     ],
     ['MAIL', '530 5.7.0 Must issue a STARTTLS command first', 'tls', /"security" to "starttls"/],
+    ['RCPT', '452 4.5.3 Too many recipients', 'refused', /Split the list/],
     ['RCPT', '530 5.7.0 Authentication required', 'auth', /requires a login/],
   ]) {
     it(`explains ${reply.slice(0, 22)}…`, async () => {

@@ -74,7 +74,7 @@ describe('a command’s output', () => {
 
   for (const [tool, raw, expected] of [
     ['gcc', 'a.c:2:1: warning: unused error\na.c:3:5: error: expected ;\n', 'a.c:3:5: error: expected ;'],
-    ['tsc', 'src/a.ts(7,3): error TS2322: No.\nFound 1 error.\n', 'src/a.ts(7,3): error TS2322: No.'],
+    ['tsc', 'src/a.ts(7,3): error TS2322: No.\nFound 1 error in src/a.ts:7\n', 'src/a.ts(7,3): error TS2322: No.'],
     ['Go', './main.go:12:3: undefined: x\n', './main.go:12:3: undefined: x'],
     [
       'Rust',
