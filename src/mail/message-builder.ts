@@ -96,13 +96,13 @@ export class MessageBuilder implements EmailMessage {
   async render(): Promise<RenderedMessage> {
     if (this.#rendered) return this.#rendered;
     // A copy, so that a caller who goes on to change the message does not change a send under way.
-    const { to, cc, bcc, headers, attachments, ...rest } = this.#content;
-    const lists = { to: [...to], cc: [...cc], bcc: [...bcc] };
-    const content = { ...rest, headers: new Map(headers), attachments: [...attachments] };
-    const { from, replyTo, expand = (same: string[]) => same } = await this.#courier.defaults();
+    const content = copyOf(this.#content);
+    const { from, replyTo, expand } = await this.#courier.defaults();
+    content.from ??= from;
+    content.replyTo ??= replyTo;
+    if (expand) for (const field of ['to', 'cc', 'bcc'] as const) content[field] = expand(content[field]);
     const { render } = await loadRenderer();
-    const addresses = { to: expand(lists.to), cc: expand(lists.cc), bcc: expand(lists.bcc) };
-    return render({ from, replyTo, ...content, ...addresses }).catch(rethrow);
+    return render(content).catch(rethrow);
   }
 
   async send(options: SendOptions = {}): Promise<Receipt> {
@@ -114,6 +114,22 @@ export class MessageBuilder implements EmailMessage {
 
 let renderer: Promise<typeof import('../message/render')> | undefined;
 const loadRenderer = () => (renderer ??= import('../message/render'));
+
+function copyOf({ from, replyTo, to, cc, bcc, subject, text, html, markdown, headers, attachments }: Content): Content {
+  return {
+    from,
+    replyTo,
+    subject,
+    text,
+    html,
+    markdown,
+    to: [...to],
+    cc: [...cc],
+    bcc: [...bcc],
+    headers: new Map(headers),
+    attachments: [...attachments],
+  };
+}
 
 function rethrow(error: unknown): never {
   throw asMailError(error) ?? error;

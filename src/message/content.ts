@@ -4,9 +4,9 @@ import type { Attachment } from './attachment';
 export interface Content {
   from?: string;
   replyTo?: string;
-  readonly to: string[];
-  readonly cc: string[];
-  readonly bcc: string[];
+  to: string[];
+  cc: string[];
+  bcc: string[];
   subject?: string;
   text?: string;
   html?: string;

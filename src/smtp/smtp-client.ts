@@ -171,14 +171,17 @@ export class SMTPClient extends SocketClient {
   async readReply(when = 'before its reply', timeout?: number): Promise<SMTPReply> {
     const read = await this.awaitProgress(readReply(this.socket), when, timeout);
     if (!read) throw this.#closed(when);
-    const reply = new SMTPReply(
-      read.code,
-      read.lines.map(line => this.#withoutSecrets(line)),
-    );
     this.#lastHeard = Date.now();
-    for (const line of reply.lines)
-      this.onTrace?.(`S: ${reply.code} ${reply.code === 334 ? '[challenge hidden]' : line}`);
-    return reply.code === 334 ? read : reply;
+    const isChallenge = read.code === 334;
+    const mayEcho = this.#secrets.length > 0 && !isChallenge;
+    const reply = mayEcho
+      ? new SMTPReply(
+          read.code,
+          read.lines.map(line => this.#withoutSecrets(line)),
+        )
+      : read;
+    for (const line of reply.lines) this.onTrace?.(`S: ${reply.code} ${isChallenge ? '[challenge hidden]' : line}`);
+    return reply;
   }
 
   #write(bytes: Buffer | string, traced: readonly string[]): void {

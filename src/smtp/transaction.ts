@@ -48,7 +48,7 @@ export async function submit(client: SMTPClient, message: Submission, options: S
   if (fitsOneTrip(client, message)) return submitInOneTrip(client, commands, message, options);
 
   const next = pipeline(client, [...commands, 'DATA']);
-  const envelope = await readEnvelope(next, message.recipients, options.partial);
+  const { accepted, rejected } = await readEnvelope(next, message.recipients, options.partial);
   const goAhead = await next();
   if (!goAhead.isPositiveIntermediate()) throw new SMTPRefusal('data', goAhead);
   const ending = await upload(client, message, options);
@@ -57,7 +57,7 @@ export async function submit(client: SMTPClient, message: Submission, options: S
     options.onUploaded?.(message.size);
     return readVerdict(client);
   });
-  return { ...envelope, reply };
+  return { accepted, rejected, reply };
 }
 
 function mailParameters({ extensions }: SMTPClient, { size, international }: Submission): string[] {

@@ -46,16 +46,20 @@ export function sendBySmtp(
   vet?: (client: SMTPClient) => void,
 ): Promise<Receipt> {
   const { size, envelope, messageId } = message;
+  const { sender, recipients, international } = envelope;
   const report = (stage: Progress['stage'], sent = 0) => options.onProgress?.({ stage, sent, total: size });
   const onUploaded = (sent: number) => report(sent < size ? 'sending' : 'confirming', sent);
   report('connecting');
-  const sending = poolFor(account).use({ ...options, onLogin: () => report('logging-in') }, async client => {
-    vet?.(client);
-    report('sending');
-    const submission = { ...envelope, size, stream: () => message.stream() };
-    const { accepted, rejected, reply } = await submit(client, submission, { partial: options.partial, onUploaded });
-    return { messageId, accepted, rejected, response: reply.toString() };
-  });
+  const sending = poolFor(account).use(
+    { signal: options.signal, onTrace: options.onTrace, onLogin: () => report('logging-in') },
+    async client => {
+      vet?.(client);
+      report('sending');
+      const submission = { sender, recipients, international, size, stream: () => message.stream() };
+      const { accepted, rejected, reply } = await submit(client, submission, { partial: options.partial, onUploaded });
+      return { messageId, accepted, rejected, response: reply.toString() };
+    },
+  );
   return explained(sending, options);
 }
 
