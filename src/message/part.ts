@@ -43,7 +43,8 @@ function hasLongLine(text: string): boolean {
 
 /** One part needs no wrapper. */
 export function multipart(subtype: string, parts: readonly Part[]): Part {
-  if (parts.length === 1) return parts.flat();
+  const [first, second] = parts;
+  if (first && !second) return first;
   const boundary = `=_${randomUUID()}`;
   return [
     `Content-Type: multipart/${subtype};\r\n boundary="${boundary}"\r\n`,

@@ -95,12 +95,12 @@ function customHeaders({ headers }: Content): string[] {
 /** mixed(alternative(text, related(html, images)), files), leaving out each level that has only one part. */
 async function body(content: Content): Promise<Part> {
   const { text, html, images } = await alternatives(content);
-  const isInline = ({ cid }: Attachment) => html !== undefined && cid !== undefined;
-  const parts = (attachments: Attachment[]) => Promise.all(attachments.map(attachmentPart));
-  const inline = await parts([...images, ...content.attachments.filter(isInline)]);
-  const files = await parts(
-    content.attachments.filter(file => !isInline(file)).map(file => ({ ...file, cid: undefined })),
-  );
+  const inline: Part[] = [];
+  const files: Part[] = [];
+  for (const attachment of [...images, ...content.attachments]) {
+    if (html !== undefined && attachment.cid !== undefined) inline.push(await attachmentPart(attachment));
+    else files.push(await attachmentPart({ ...attachment, cid: undefined }));
+  }
   const rich = html === undefined ? [] : [multipart('related; type="text/html"', [textPart('html', html), ...inline])];
   return multipart('mixed', [multipart('alternative', [textPart('plain', text), ...rich]), ...files]);
 }

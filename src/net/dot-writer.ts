@@ -13,9 +13,9 @@ export class DotStuffer {
     if (bytes.length === 0) return bytes;
     const startsLine = this.#atLineStart;
     this.#atLineStart = bytes.at(-1) === LF;
-    // Base64, the bulk of large messages, has no dot at all, and goes through uncopied.
-    if (!bytes.includes(DOT)) return bytes;
     const lead = startsLine && bytes[0] === DOT ? '.' : '';
+    // Most chunks go through uncopied. Base64 has no dot at all, which is the quicker search.
+    if (!lead && !(bytes.includes(DOT) && bytes.includes('\n.'))) return bytes;
     return Buffer.from(lead + bytes.toString('latin1').replaceAll('\n.', '\n..'), 'latin1');
   }
 

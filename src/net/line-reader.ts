@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { NetError } from './net-error';
-import { LF } from './netascii';
+import { CR, LF } from './netascii';
 import { readChunk } from './read-chunk';
 
 /** Reads a dialogue line by line, and never takes a byte past the line's end from its source. */
@@ -21,9 +21,8 @@ export class LineReader {
       parts.push(chunk);
       if (end < 0) continue;
       if (end + 1 < chunk.length) this.source.unshift(chunk.subarray(end + 1));
-      return Buffer.concat(parts, length - 1)
-        .toString()
-        .replace(/\r$/, '');
+      const line = parts.length > 1 ? Buffer.concat(parts) : chunk;
+      return line.toString('utf8', 0, length - (line[length - 2] === CR ? 2 : 1));
     }
     return null;
   }

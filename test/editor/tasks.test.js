@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { editor, inTheEditor, project, useServer } from '../support/editor/session.js';
@@ -7,7 +8,8 @@ import { until } from '../support/until.js';
 import { scratch } from '../support/scratch.js';
 
 const task = (label, fields) => ({ label, type: 'sendoff', to: 'ann@example.test', ...fields });
-const isRunning = pid => fs.existsSync(`/proc/${pid}`) && !/\) Z/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
+/** A process that has ended but has not been collected yet is listed with a Z. */
+const isRunning = pid => /^[^Z]/.test(spawnSync('ps', ['-o', 'stat=', '-p', pid], { encoding: 'utf8' }).stdout.trim());
 
 inTheEditor('a task of type sendoff', () => {
   it('resolves variables and inputs, and asks once, until its recipients or files change', async () => {
