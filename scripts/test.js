@@ -11,7 +11,7 @@ const SUITES = {
   interop: { files: ['test/interop/*.test.js'] },
   editor: { files: ['test/editor/*.test.js'] },
   'editor-oldest': {
-    files: ['test/editor/{send,tasks,rules,recipes}.test.js'],
+    files: ['send', 'tasks', 'rules', 'recipes'].map(name => `test/editor/${name}.test.js`),
     env: { SENDOFF_TEST_RELEASE: 'oldest' },
   },
   servers: { files: ['test/interop/servers/*.test.js'] },

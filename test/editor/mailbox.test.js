@@ -211,6 +211,7 @@ inTheEditor('stored mail', () => {
     const copy = path.join(project.folder, 'Plan.eml');
     await until(() => fs.existsSync(copy) && fs.readFileSync(copy).equals(first.raw));
 
+    await editor.command('workbench.action.closeAllEditors');
     await rowMenu(/^Plan/, 'Follow Up');
     await (await currentForm(editor)).send();
     const { mail, to } = await server.mailbox.next();
@@ -221,6 +222,7 @@ inTheEditor('stored mail', () => {
     await row(/^Re: Plan/)
       .filter({ has: editor.page.locator('.codicon-check') })
       .waitFor();
+    await formClosed();
     await rowMenu(/^Plan/, 'Delete');
     await editor.choose('Delete this message?', 'Delete');
     await until(() => editor.stored('sent').length === 2);

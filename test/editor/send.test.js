@@ -39,6 +39,7 @@ inTheEditor('Send Email', () => {
 
     await (await newForm(editor)).send();
     assert.equal((await server.mailbox.next()).mail.subject, 'Hello');
+    await editor.notification('"Hello" was sent').waitFor();
     await until(() => /C: AUTH PLAIN \[login hidden\][^]*C: RCPT TO:<ann@/.test(editor.log()));
     const written = [editor.state, project.folder].flatMap(folder =>
       fs.readdirSync(folder, { recursive: true, withFileTypes: true }),

@@ -25,10 +25,9 @@ describe('a file as a message', () => {
 
   it('reads mail with CR line ends, and refuses mail that is not in the encoding it declares', async () => {
     assert.equal((await fileDraft('a.eml', 'Subject: Hi\r\rText\r')).subject, 'Hi');
-    await failure(
+    await assert.rejects(
       fileDraft('a.eml', Buffer.from('Content-Type: text/plain; charset=utf-8\n\nZo\xeb\n', 'latin1')),
-      'input',
-      /line 3/,
+      /not UTF-8 \(line 3/,
     );
   });
 
