@@ -22,7 +22,11 @@ export function inTheEditor(title, tests) {
       editor ??= await openWorkbench(project.folder);
     });
     afterEach(async function () {
-      if (this.currentTest.state === 'failed') await screenshot(`failed ${this.currentTest.title.slice(0, 50)}`);
+      if (this.currentTest.state !== 'passed') {
+        await editor.command('notifications.showList');
+        await screenshot(`failed ${this.currentTest.title.slice(0, 50)}`);
+        await editor.command('notifications.hideList');
+      }
       await reset();
     });
     tests();
