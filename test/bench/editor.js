@@ -88,7 +88,7 @@ async function longestStall(file) {
       void (kept.delays = kept.require('node:perf_hooks').monitorEventLoopDelay({ resolution: 1 })).enable(),
   );
   await opened.send();
-  await editor.notification('was sent').waitFor();
+  await editor.notified('was sent');
   await editor.command('notifications.clearAll');
   return editor.evaluate(({ kept }) => kept.delays.disable() && kept.delays.max / 1e6);
 }

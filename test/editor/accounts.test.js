@@ -18,7 +18,7 @@ const setting = name =>
 async function setPassword(password = PASSWORD) {
   await editor.palette('Sendoff: Set Password');
   await editor.answer('Password for', password);
-  await editor.notification('is saved').waitFor();
+  await editor.notified('is saved');
 }
 
 async function enterServer({ port }) {
@@ -40,7 +40,7 @@ inTheEditor('accounts', () => {
     assert.equal((await setting('smtp.host')).globalValue, undefined);
     await editor.answer('refused the login', PASSWORD);
     await editor.pick('User Settings');
-    await editor.notification('is set up').waitFor();
+    await editor.notified('is set up');
     assert.equal((await setting('smtp.port')).globalValue, server.port);
     await (await newForm(editor)).send();
     assert.equal((await server.mailbox.next()).mail.from.value[0].name, 'Dev');
@@ -53,7 +53,7 @@ inTheEditor('accounts', () => {
     await editor.answer('Password for', PASSWORD);
     await editor.pick('Workspace Settings');
     await editor.pick('Add as a Further Account');
-    await editor.notification('is set up').waitFor();
+    await editor.notified('is set up');
     const { workspaceValue } = await setting('accounts');
     await editor.configure({
       accounts: { [USER]: { ...workspaceValue[USER], caFile, signature: 'Dev of Shop', replyTo: 'help@example.test' } },
@@ -123,7 +123,7 @@ inTheEditor('accounts', () => {
     await until(async () => (await setting('signature')).workspaceValue);
     await editor.palette('Sendoff: Test Connection');
     await editor.pick('Default account');
-    await editor.notification('logged in as dev@example.test').waitFor();
+    await editor.notified('logged in as dev@example.test');
     assert.equal(fs.existsSync(path.join(folder, 'ran')), false);
   });
 

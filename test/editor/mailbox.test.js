@@ -117,7 +117,7 @@ inTheEditor('stored mail', () => {
     await editor.restart();
     const online = await startMailServer({ login: false, port: offline.port });
     await online.mailbox.next();
-    await editor.notification('was sent').waitFor();
+    await editor.notified('was sent');
     await statusBar().waitFor({ state: 'hidden' });
     assert.deepEqual([online.mailbox.all.length, other.mailbox.all, editor.stored('outbox')], [1, [], []]);
   });
@@ -166,10 +166,10 @@ inTheEditor('stored mail', () => {
     const server = await useServer();
     await (await newForm(editor)).button('Send Later').click();
     await editor.pick('Tomorrow Morning');
-    await editor.notification('if the editor is running').waitFor();
+    await editor.notified('if the editor is running');
     await showView();
     await rowMenu(/to be sent at/, 'Cancel Sending');
-    await editor.notification('back in Drafts').waitFor();
+    await editor.notified('back in Drafts');
     await row(/^Hello/)
       .filter({ hasText: 'ann@' })
       .click();
@@ -232,7 +232,7 @@ inTheEditor('stored mail', () => {
     const server = await useServer();
     await editor.configure({ 'imap.host': '127.0.0.1', 'imap.port': await freePort() });
     await (await newForm(editor)).send();
-    await editor.notification('The message was sent. No copy was filed on 127.0.0.1').waitFor();
+    await editor.notified('The message was sent. No copy was filed on 127.0.0.1');
     assert.deepEqual([server.mailbox.all.length, editor.stored('outbox')], [1, []]);
   });
 
@@ -241,7 +241,7 @@ inTheEditor('stored mail', () => {
     const port = await freePort();
     await editor.palette('Sendoff: Start Local Inbox');
     await editor.answer('The port on 127.0.0.1', String(port));
-    await editor.notification('is listening').waitFor();
+    await editor.notified('is listening');
     await nodemailer.createTransport({ host: '127.0.0.1', port }).sendMail({
       from: 'app@example.test',
       to: 'ann@example.test',
@@ -250,7 +250,7 @@ inTheEditor('stored mail', () => {
     });
     await showView();
     await row(/^Reset your password/).waitFor();
-    await editor.notification('was set aside').waitFor();
+    await editor.notified('was set aside');
     await editor.palette('Sendoff: Stop Local Inbox');
     await row(/Local Inbox/)
       .getByText('never delivered')

@@ -83,9 +83,9 @@ inTheEditor('a rule in sendoff.notify', () => {
     await editor.configure({
       notify: [rule('quick', 'always', { to: 'nobody@example.test' }), rule('x', 'sometimes')],
     });
-    await editor.notification(/Rule 2 of sendoff.notify: "on" must be one of/).waitFor();
+    await editor.notified(/Rule 2 of sendoff.notify: "on" must be one of/);
     await runAndAllow('quick');
-    await editor.notification('550 No such user').waitFor();
+    await editor.notified('550 No such user');
   });
 
   it('is made by "Notify When Task Ends…", once for a running task or for good', async () => {
@@ -99,7 +99,7 @@ inTheEditor('a rule in sendoff.notify', () => {
       await editor.pick(/^slow/);
       await editor.answer('Who should hear of it?', recipient);
       await editor.pick(when);
-      await editor.notification(`${recipient} will be mailed`).waitFor();
+      await editor.notified(`${recipient} will be mailed`);
     };
     await ask('bob@example.test', 'Once');
     fs.writeFileSync(go, '');

@@ -35,11 +35,11 @@ inTheEditor('Send Email', () => {
     );
     assert.deepEqual([mail.subject, mail.text], ['Grüße aus 東京 🚀', 'Привет,\n.\nnaïve café']);
     assert.doesNotMatch(String(raw), /cy@example/);
-    await editor.notification('was sent to ann@example.test').waitFor();
+    await editor.notified('was sent to ann@example.test');
 
     await (await newForm(editor)).send();
     assert.equal((await server.mailbox.next()).mail.subject, 'Hello');
-    await editor.notification('"Hello" was sent').waitFor();
+    await editor.notified('"Hello" was sent');
     await until(() => /C: AUTH PLAIN \[login hidden\][^]*C: RCPT TO:<ann@/.test(editor.log()));
     const written = [editor.state, project.folder].flatMap(folder =>
       fs.readdirSync(folder, { recursive: true, withFileTypes: true }),
@@ -91,7 +91,7 @@ inTheEditor('Send Email', () => {
     assert.deepEqual([await form.field('Message').inputValue(), server.mailbox.all], ['Still here', []]);
     await form.button('Send to the Others').click();
     assert.deepEqual((await server.mailbox.next()).to, ['ann@example.test']);
-    await editor.notification('Not sent to nobody@example.test').waitFor();
+    await editor.notified('Not sent to nobody@example.test');
   });
 
   it('asks again after a wrong password', async () => {
@@ -125,7 +125,7 @@ inTheEditor('Send Email', () => {
     });
     await editor.configure(serverSettings(server));
     await editor.palette('Sendoff: Test Connection');
-    await editor.notification('command:workbench.action.quit').waitFor();
+    await editor.notified('command:workbench.action.quit');
     assert.equal(await editor.page.locator('.notification-list-item-message a').count(), 0);
   });
 });

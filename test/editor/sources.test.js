@@ -112,7 +112,7 @@ inTheEditor('from the editor', () => {
       project.write({ 'notes.md': 'Ship **today**.\n' });
       await select('notes.md', [[0, 0, 0, 0]]);
       await editor.palette('Sendoff: Send Selection as Email');
-      await editor.notification('Nothing is selected').waitFor();
+      await editor.notified('Nothing is selected');
       await select('notes.md', [[0, 0, 1, 0]]);
       await editor.command('sendoff.sendSelection');
       assert.match((await sendForm()).html, /<p[^>]*>Ship <strong>today/);
@@ -233,7 +233,7 @@ inTheEditor('from the editor', () => {
       project.commit({}, 'Drop the base');
       await editor.palette('Sendoff: Send Changes as Email');
       await editor.pick('Staged changes');
-      await editor.notification('no staged changes').waitFor();
+      await editor.notified('no staged changes');
       await editor.palette('Sendoff: Send Changes as Email');
       await editor.pick(/^Commits/);
       for (const subject of ['Drop the base', 'Change the files']) await editor.pick(subject);

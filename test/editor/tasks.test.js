@@ -49,9 +49,9 @@ inTheEditor('a task of type sendoff', () => {
     await defineTasks([task('refused', { to: 'nobody@example.test' }), task('typo', { subject: '{{brunch}}' })]);
     assert.equal(await runAndAllow('refused'), 1);
     await terminalShows('550 No such user');
-    await editor.notification('550 No such user').waitFor();
+    await editor.notified('550 No such user');
     assert.equal(await runTask('typo'), 1);
-    await editor.notification(/"subject" has the placeholder \{\{brunch\}\}/).waitFor();
+    await editor.notified(/"subject" has the placeholder \{\{brunch\}\}/);
   });
 
   it('runs its command, feeds the problem matcher, mails the failure and keeps the exit code', async () => {
@@ -146,6 +146,6 @@ inTheEditor('a task of type sendoff', () => {
     const codes = [await runAndAllow('loop')];
     while (codes.length < 12) codes.push(await runTask('loop'));
     assert.deepEqual([codes.join(''), server.mailbox.all.length], ['000000000011', 10]);
-    await editor.notification('has mailed 10 times').waitFor();
+    await editor.notified('has mailed 10 times');
   });
 });

@@ -44,7 +44,7 @@ describe('a multi-root workspace that is not trusted yet', function () {
     await form.notice('Not delivered').waitFor();
     await editor.command('workbench.action.closeAllEditors');
     await editor.start('sendoff.notifyWhenTaskEnds');
-    await editor.notification('Restricted Mode').waitFor();
+    await editor.notified('Restricted Mode');
 
     await editor.command('workbench.trust.manage');
     await editor.page.locator('.workspace-trust-editor .monaco-button', { hasText: /^Trust$/ }).click();

@@ -5,6 +5,7 @@ const { reporters } = require('mocha');
 module.exports = class extends reporters.Spec {
   constructor(runner, options) {
     super(runner, options);
+    runner.on('retry', (test, error) => console.log(`    RETRYING "${test.title}" after: ${error.message}`));
     runner.once('end', () =>
       fs.writeFileSync(process.env.SENDOFF_TEST_TALLY, `${this.stats.passes} ${this.stats.failures}`),
     );

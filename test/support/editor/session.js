@@ -16,7 +16,8 @@ export let editor;
 
 export function inTheEditor(title, tests) {
   describe(title, function () {
-    this.timeout(90_000).slow(15_000);
+    // The workbench moves the focus on timers of its own, which can spoil a gesture. The reporter names each retry.
+    this.timeout(90_000).slow(15_000).retries(1);
     before(async function () {
       this.timeout(600_000);
       editor ??= await openWorkbench(project.folder);

@@ -74,10 +74,17 @@ export async function openWorkbench(open, { trusted = true, settings = {} } = {}
     /** Starts a command that will ask something. */
     start: (id, ...args) => evaluate(({ vscode }, ...all) => void vscode.commands.executeCommand(...all), id, ...args),
 
-    async palette(title) {
-      await workbench.command('workbench.action.quickOpen', `>${title}`);
-      await row(title).click();
-    },
+    /** A view or webview that takes the focus late closes the palette, which is then opened again. */
+    palette: title =>
+      until(async () => {
+        await workbench.command('workbench.action.quickOpen', `>${title}`);
+        return row(title)
+          .click({ timeout: 5000 })
+          .then(
+            () => true,
+            () => false,
+          );
+      }),
     pick: text => row(text).click(),
     prompt: text => quickInput.filter({ hasText: text }),
     async answer(prompt, text) {
@@ -85,7 +92,17 @@ export async function openWorkbench(open, { trusted = true, settings = {} } = {}
       await input.fill(text);
       await input.press('Enter');
     },
-    notification: text => page.locator('.notifications-toasts .notification-list-item', { hasText: text }).first(),
+    /** Waits for a notification. Now and then the editor shows no toast, and only lists it. */
+    async notified(text) {
+      const within = place => page.locator(`${place} .notification-list-item`, { hasText: text }).first();
+      await within('.notifications-toasts')
+        .waitFor({ timeout: 8000 })
+        .catch(async () => {
+          await workbench.command('notifications.showList');
+          await within('.notifications-center').waitFor();
+          await workbench.command('notifications.hideList');
+        });
+    },
     dialog: text => page.locator('.monaco-dialog-box', { hasText: text }),
     choose: (text, button) => workbench.dialog(text).getByRole('button', { name: button, exact: true }).click(),
     async menu(label) {
