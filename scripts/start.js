@@ -11,19 +11,37 @@ const playground = path.join(state, 'playground');
 
 const WELCOME = `# Try Sendoff
 
-Press F1 and run "Sendoff: Send Email", or select some text and choose "Send Selection as Email" from its context menu.
+Press F1, type "Sendoff" and choose "Send Email", or select some text and choose "Send Selection as Email" from its context menu.
 
 No account is set up here, so mail goes to Local Inbox and never leaves this computer.
 `;
 
+const QUIET_START = {
+  'workbench.startupEditor': 'readme',
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
+  'chat.disableAIFeatures': true,
+  'git.openRepositoryInParentFolders': 'never',
+};
+
 await main(async () => {
   installPackages();
-  fs.mkdirSync(playground, { recursive: true });
-  fs.writeFileSync(path.join(playground, 'README.md'), WELCOME);
+  writeOnce(path.join(playground, 'README.md'), WELCOME);
+  for (const data of ['desktop', 'user'])
+    writeOnce(path.join(state, data, 'User/settings.json'), JSON.stringify(QUIET_START, null, 2));
   const desktop = process.argv.includes('--browser') ? undefined : findDesktopEditor();
   if (desktop) openDesktop(desktop);
   else await openInBrowser();
 });
+
+/**
+ * What the user has changed since the last start stays.
+ * @param {string} file
+ * @param {string} content
+ */
+function writeOnce(file, content) {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  if (!fs.existsSync(file)) fs.writeFileSync(file, content);
+}
 
 function findDesktopEditor() {
   if (process.platform === 'linux' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY) return undefined;
