@@ -162,6 +162,18 @@ inTheEditor('stored mail', () => {
     await formClosed();
   });
 
+  it('comes back to the form without those who have it already', async () => {
+    const server = await useServer();
+    const form = await newForm(editor, { to: 'ann@example.test, nobody@example.test', subject: 'Partly' });
+    await form.send();
+    await form.button('Send to the Others').waitFor();
+    await editor.configure({ undoSeconds: 0.1 });
+    await form.button('Send to the Others').click();
+    await form.notice('Not sent to nobody@example.test').getByRole('button', { name: 'Edit' }).click();
+    await until(async () => (await form.chips()).join() === 'nobody@example.test');
+    assert.equal(server.mailbox.all.length, 1);
+  });
+
   it('is sent later, saying that the editor must run, and can be cancelled until then', async () => {
     const server = await useServer();
     await (await newForm(editor)).button('Send Later').click();

@@ -63,6 +63,8 @@ export class Composer implements Form {
         });
     };
 
+    draft.onNarrowed = () => this.#load();
+
     const follow = coalesce(50, () => this.#flow.followOutbox());
     const settingsChanged = () => [this.#showAccounts(), this.#showPreview()];
     services.store.events.on('change', follow);
@@ -183,7 +185,7 @@ export class Composer implements Form {
   #edit(fields: Partial<Fields>, attachments = this.draft.content.attachments): void {
     if (!this.isEditable) return;
     this.draft.edit({ ...fields, attachments });
-    // "Send Anyway" was offered for the text as it stood.
+    // A warning was about the text as it stood.
     if (this.#status.notice?.points) this.show();
     this.#showTitle();
     this.#autosave();
@@ -197,7 +199,6 @@ export class Composer implements Form {
       for (const source of sources) {
         try {
           await this.draft.attach(source instanceof vscode.Uri ? await attachmentFor(source) : source);
-          if (this.#status.notice?.points) this.show();
         } catch (error) {
           this.#flow.showError(error);
         }

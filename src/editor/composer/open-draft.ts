@@ -13,6 +13,8 @@ export class OpenDraft {
   disposable: boolean;
   /** `asCopy`: another window had sent or deleted it, and it lives on as a new draft. */
   onSaved?: (id: string, asCopy: boolean) => void;
+  /** It came back from the outbox without the recipients who have it already. */
+  onNarrowed?: () => void;
 
   #content: Draft;
   #saved?: Draft;
@@ -61,9 +63,13 @@ export class OpenDraft {
   reclaim(): Promise<boolean> {
     return this.#inTurn(async () => {
       const saved = this.id ? await this.drafts.read(this.id) : undefined;
-      if (saved) this.#content = this.#saved = saved.draft;
       this.posted = !saved;
-      return saved !== undefined;
+      if (!saved) return false;
+      const recipients = ({ to, cc, bcc }: Draft) => JSON.stringify([to, cc, bcc]);
+      const isNarrowed = recipients(saved.draft) !== recipients(this.#content);
+      this.#content = this.#saved = saved.draft;
+      if (isNarrowed) this.onNarrowed?.();
+      return true;
     });
   }
 

@@ -27,7 +27,6 @@ export interface Form {
 
 export interface SendRequest {
   readonly at?: number;
-  readonly despiteWarnings?: boolean;
   readonly partial?: boolean;
 }
 
@@ -37,6 +36,8 @@ export class SendFlow {
   /** When the time to undo is over. */
   #undoUntil = 0;
   #recipientCount = 0;
+  /** Warnings that the user has seen and sent past. Any other still stops a send, whichever button starts it. */
+  readonly #overruled = new Set<string>();
 
   constructor(
     private readonly services: Services,
@@ -90,7 +91,7 @@ export class SendFlow {
     const refused = Object.fromEntries(error.rejected.map(({ address, reply }) => [address, reply.toString()]));
     const others = error.rejected.length > 0 && !request.partial && this.#recipientCount > error.rejected.length;
     const actions = {
-      ...(others && { 'Send to the Others': () => this.send({ despiteWarnings: true, partial: true }) }),
+      ...(others && { 'Send to the Others': () => this.send({ partial: true }) }),
       ...remediesFor(this.services, error, profile, () => this.send(request)),
     };
     this.form.show({ tone: 'error', text: error.message }, actions, { refused });
@@ -120,12 +121,13 @@ export class SendFlow {
     const message = await postOffice.render(dated, profile, draft.folder);
     this.#recipientCount = message.envelope.recipients.length;
 
-    const points = request.despiteWarnings ? [] : await findWarnings(draft.content);
+    const points = (await findWarnings(draft.content)).filter(point => !this.#overruled.has(point));
     if (points.length > 0) {
-      const actions = {
-        'Send Anyway': () => this.send({ ...request, despiteWarnings: true }),
-        'Keep Editing': () => this.form.show(),
+      const sendAnyway = () => {
+        for (const point of points) this.#overruled.add(point);
+        return this.send(request);
       };
+      const actions = { 'Send Anyway': sendAnyway, 'Keep Editing': () => this.form.show() };
       return this.form.show({ tone: 'warning', text: 'Before this goes out:', points }, actions);
     }
     const undoSeconds = vscode.workspace.getConfiguration('sendoff').get('undoSeconds', 0);
@@ -170,7 +172,7 @@ export class SendFlow {
       (await this.services.outbox.withdraw(remaining)) &&
       (await draft.reclaim())
     ) {
-      this.showError(error, entry.profile, { ...request, despiteWarnings: true });
+      this.showError(error, entry.profile, request);
     }
   }
 
@@ -186,7 +188,7 @@ export class SendFlow {
     const choices: Actions =
       status === 'uncertain'
         ? { 'Send Again': run('retry'), 'Mark as Sent': run('markAsSent') }
-        : { 'Try Now': () => this.send({ despiteWarnings: true }) };
+        : { 'Try Now': () => this.send() };
     const tone = status === 'failed' ? 'error' : problem ? 'warning' : 'info';
     this.form.show({ tone, text: describeEntry(entry) }, { ...choices, Edit: run('edit') }, posted);
   }
