@@ -1,4 +1,5 @@
 import net from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import tls from 'node:tls';
 import { NetError, systemReason, type CertificateSummary } from './net-error';
 import { listen, SocketFactory, socketEvent, withinLimits, type ConnectOptions } from './socket-factory';
@@ -29,8 +30,13 @@ export class TlsSocketFactory extends SocketFactory {
     return listen(tls.createServer({ ...this.options.identity }), port, address);
   }
 
-  /** Reads the trusted certificates now, so that the handshake need not wait for that. */
-  prepare(): void {
+  /** Loads the trusted certificates now, so that the handshake need not wait for that. */
+  async prepare(): Promise<void> {
+    if (contexts.has(this.options.ca)) return;
+    // Reading them, which Node does once, and parsing them each block for a while, so each gets a turn of its own.
+    await setImmediate();
+    trustedAuthorities();
+    await setImmediate();
     secureContext(this.options.ca);
   }
 

@@ -141,7 +141,7 @@ async function atScale() {
 }
 
 const servers = fork(new URL('servers.js', import.meta.url));
-const [{ sink }] = await once(servers, 'message');
+const [{ secure }] = await once(servers, 'message');
 console.log(`\nIn VS Code ${await editor.evaluate(({ vscode }) => vscode.version)}.\n`);
 row('Work', 'Measured');
 row('---', '---');
@@ -156,12 +156,12 @@ row(
   `${ms(firstOurs)}; an empty webview ${ms(firstEmpty)} (${(firstOurs / firstEmpty).toFixed(2)}×)`,
 );
 await editor.configure(
-  { from: 'dev@example.test', 'smtp.host': '127.0.0.1', 'smtp.port': sink.port, 'smtp.security': 'none' },
+  { from: secure.from, 'smtp.host': secure.host, 'smtp.port': secure.port, 'smtp.caFile': secure.caFile },
   'Global',
 );
 const file = scratchFile('large.bin', randomBytes(25 << 20));
 const stalls = [await longestStall(file), await longestStall(file), await longestStall(file)];
-row('Longest stall of the extension host in three 25 MB sends', ms(Math.max(...stalls)));
+row('Longest stall of the extension host in three 25 MB sends over STARTTLS', ms(Math.max(...stalls)));
 for (const [messages, commits] of [
   [1000, 10_000],
   [10_000, 100_000],

@@ -10,6 +10,8 @@ import { systemClock } from './measure.js';
 
 const ROUND_TRIP = 100;
 
+const discard = (stream, _session, done) => stream.resume().on('end', done);
+
 /** Delays each direction by half a round trip, and a new connection by a whole one, as TCP's handshake would. */
 async function behindDelay(offers) {
   const { account } = await startScriptedServer({ starttls: true, offers: ['AUTH PLAIN', 'PIPELINING', ...offers] });
@@ -53,8 +55,10 @@ async function startDrain() {
 async function startSink() {
   const program = findProgram('smtp-sink');
   if (!program) {
-    const onData = (stream, _session, done) => stream.resume().on('end', done);
-    return { name: 'smtp-server', port: (await startMailServer({ security: 'none', login: false, onData })).port };
+    return {
+      name: 'smtp-server',
+      port: (await startMailServer({ security: 'none', login: false, onData: discard })).port,
+    };
   }
   const port = await freePort();
   const sink = spawn(program, [...(process.getuid() === 0 ? ['-u', 'nobody'] : []), `127.0.0.1:${port}`, '100']);
@@ -70,4 +74,5 @@ process.send({
   chunking: await behindDelay(['CHUNKING']),
   sink: await startSink(),
   drain: await startDrain(),
+  secure: (await startMailServer({ login: false, onData: discard })).account,
 });

@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { formatEndpoint } from '../../net/endpoint';
 import { NetError } from '../../net/net-error';
 import type { TlsSocketFactory } from '../../net/tls-socket-factory';
@@ -31,7 +30,7 @@ export async function openSession(account: ResolvedAccount, options: SessionOpti
   client.onTrace = options.onTrace;
   options.onTrace?.(`Connecting to ${formatEndpoint(account.host, account.port)} (security: ${account.security})`);
   // Once the connection is under way, there is a round trip to spare.
-  const preparing = account.security === 'none' ? undefined : setImmediate().then(() => tls.prepare());
+  const preparing = account.security === 'none' ? undefined : tls.prepare();
   try {
     client.setAbortSignal(options.signal);
     const connecting =
