@@ -24,7 +24,7 @@ export class Store {
 
   static async open(root: string): Promise<Store> {
     const store = new Store(root);
-    await store.writing(() => Promise.all(AREAS.map(area => makeFolder(store.path(area)))));
+    await store.writing(() => store.#makeAreas());
     return store;
   }
 
@@ -67,6 +67,7 @@ export class Store {
 
   async setAside(item: string): Promise<void> {
     const place = this.path('damaged', `${newId()}-${path.basename(item)}`);
+    await makeFolder(this.path('damaged'));
     if (await move(item, place))
       this.#report(`A damaged item in ${path.basename(path.dirname(item))} was set aside as ${place}.`);
   }
@@ -79,7 +80,7 @@ export class Store {
 
   /** Runs a change, tells every window of it, and puts a full or forbidden disk into words. */
   async change<T>(work: () => Promise<T>): Promise<T> {
-    const result = await this.writing(work);
+    const result = await this.writing(() => this.#makeAreas().then(work));
     this.announce();
     return result;
   }
@@ -110,6 +111,11 @@ export class Store {
     for (const name of await this.names('tmp')) {
       if (name < timeKey(Date.now() - DAY)) await fs.rm(this.path('tmp', name), { recursive: true, force: true });
     }
+  }
+
+  /** The user may delete an area at any time, and a move into a missing one would look like a lost race. */
+  async #makeAreas(): Promise<void> {
+    await Promise.all(AREAS.map(area => makeFolder(this.path(area))));
   }
 
   private async writing<T>(work: () => Promise<T>): Promise<T> {

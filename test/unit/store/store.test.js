@@ -38,6 +38,24 @@ describe('the store', () => {
     assert.equal(fs.readdirSync(path.join(root, 'drafts', id)).length, 2);
   });
 
+  for (const area of ['drafts', 'outbox', 'sent', 'tmp', '.']) {
+    it(`goes on when the user deletes "${area}" while it is open`, async () => {
+      fs.rmSync(path.join(root, area), { recursive: true });
+      await window.dispatcher.attempt(await window.post(server.account), unlock);
+      assert.deepEqual(
+        [server.mailbox.all.length, (await window.sent.list(9)).total, await window.outbox.list()],
+        [1, 1, []],
+      );
+    });
+  }
+
+  it('still sets damage aside when the user has deleted "damaged"', async () => {
+    fs.rmSync(path.join(root, 'damaged'), { recursive: true });
+    writeFiles(root, { 'sent/1.json': '{' });
+    await window.sent.list(9);
+    assert.deepEqual([fs.readdirSync(path.join(root, 'damaged')).length, window.problems.length], [1, 1]);
+  });
+
   it('is readable by its owner only, and holds no secret', async () => {
     await window.post({ ...server.account, user: 'dev', password: 'hunter2', accessToken: 'hunter2' });
     await window.dispatcher.attempt(await window.post(server.account), unlock);
