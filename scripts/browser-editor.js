@@ -1,5 +1,6 @@
 // VS Code's own server and web workbench, from npm's code-server: a real editor where none can be downloaded.
 import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -121,6 +122,7 @@ export function installExtension(editor, state, ...vsixes) {
 
 /**
  * Serves the editor on a free loopback port. Whoever gets in has a shell, so there is always a password.
+ * It must be a random one: it is hashed for speed, not against guessing.
  * @param {BrowserEditor} editor
  * @param {{ state: string, password: string, args?: string[], env?: NodeJS.ProcessEnv }} options
  * @returns {Promise<{ url: string, server: import('node:child_process').ChildProcess }>}
@@ -129,9 +131,11 @@ export function serveBrowserEditor(editor, { state, password, args: extra = [], 
   const { args, env } = isolated(editor, state, base);
   const quiet = ['--disable-telemetry', '--disable-update-check', '--disable-getting-started-override'];
   const access = ['--auth=password', '--bind-addr=127.0.0.1:0', '--disable-proxy', '--ignore-last-opened'];
+  // Given a plain password, code-server runs argon2 for every request, which takes half a core.
+  const HASHED_PASSWORD = createHash('sha256').update(password).digest('hex');
   const server = spawn(editor.node, [...args, ...quiet, ...access, ...extra], {
     // code-server lets these variables overrule its arguments.
-    env: { ...env, PASSWORD: password, HASHED_PASSWORD: undefined, PORT: undefined, CODE_SERVER_HOST: undefined },
+    env: { ...env, HASHED_PASSWORD, PASSWORD: undefined, PORT: undefined, CODE_SERVER_HOST: undefined },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   const log = fs.createWriteStream(path.join(state, 'server.log'));
