@@ -37,8 +37,6 @@ async function assertAccessible(frame) {
 }
 
 inTheEditor('the form', () => {
-  after(() => project.git('clean', '-fdq'));
-
   it('makes chips of a pasted list, and can be filled and sent by keyboard alone', async () => {
     const server = await useServer();
     await editor.configure({ groups });
@@ -107,8 +105,7 @@ inTheEditor('the form', () => {
     await hand(form.field('Message'), 'paste', { file: { name: 'image.png', type: 'image/png', bytes: [...PNG] } });
     await form.button('Remove unwanted.txt').click();
     await editor.command('workbench.view.explorer');
-    await editor.page.getByRole('treeitem', { name: 'explored.bin' }).click({ button: 'right' });
-    await editor.menu('Attach to Email');
+    await editor.menu(editor.page.getByRole('treeitem', { name: 'explored.bin' }), 'Attach to Email');
     for (const row of [/explored.bin\s*2 KB/, /chart.png.*inline/, /image.png.*inline/, /dragged.txt/])
       await form.file(row).waitFor();
     await form.frame.getByText(/KB in all/).waitFor();

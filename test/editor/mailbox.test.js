@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import nodemailer from 'nodemailer';
+import { later } from '../support/cleanup.js';
 import { currentForm, newForm } from '../support/editor/form.js';
 import { editor, inTheEditor, project, screenshot, serverSettings, useServer } from '../support/editor/session.js';
 import { until } from '../support/until.js';
@@ -11,6 +12,7 @@ import { scratchFile, writeFiles } from '../support/scratch.js';
 import { CUT, STALL, startScriptedServer } from '../support/scripted-server.js';
 
 const row = name => editor.page.locator('.pane-body').getByRole('treeitem', { name });
+const rowMenu = (name, label) => editor.menu(row(name), label);
 const statusBar = () => editor.page.locator('.statusbar-item[id*="sendoff.outbox"]');
 const showView = () => editor.command('sendoff.mail.focus');
 const formClosed = () => editor.page.locator('iframe.webview').waitFor({ state: 'detached' });
@@ -19,9 +21,17 @@ const savedBody = () =>
     .stored('drafts')
     .map(id => JSON.parse(fs.readFileSync(path.join(editor.store, 'drafts', id, 'draft.json'))).body)[0];
 
-async function rowMenu(name, label) {
-  await row(name).click({ button: 'right' });
-  await editor.menu(label);
+/** Puts a file in the place of one of the store's folders. Gives the function that undoes it. */
+function block(area) {
+  const folder = path.join(editor.store, area);
+  const unblock = () => {
+    fs.rmSync(folder, { recursive: true });
+    fs.mkdirSync(folder);
+  };
+  fs.rmSync(folder, { recursive: true });
+  fs.writeFileSync(folder, '');
+  later(unblock);
+  return unblock;
 }
 
 /** Kills the extension host outright, as a crash does, and reloads the window. */
@@ -31,8 +41,6 @@ async function crash() {
 }
 
 inTheEditor('stored mail', () => {
-  after(() => project.git('clean', '-fdq'));
-
   it('brings a half-written draft back, with its attachment, after a reload, a closed tab and a crash', async () => {
     const server = await useServer();
     const file = scratchFile('notes.txt', 'kept');
@@ -76,15 +84,25 @@ inTheEditor('stored mail', () => {
     assert.deepEqual([savedBody(), editor.stored('outbox'), server.mailbox.all], ['Text', [], []]);
   });
 
-  it('keeps the form whole when the store cannot be written', async () => {
+  it('keeps the form whole when its draft cannot be saved', async () => {
     const server = await useServer();
-    const staging = path.join(editor.store, 'tmp');
-    fs.rmSync(staging, { recursive: true });
-    fs.writeFileSync(staging, '');
+    const unblock = block('tmp');
     const form = await newForm(editor);
+    await form.notice('Could not save to').waitFor();
+    unblock();
+    await form.send();
+    assert.equal((await server.mailbox.next()).mail.text, 'Text');
+  });
+
+  it('sends nothing, and keeps the form whole, when the outbox cannot be written', async () => {
+    const server = await useServer();
+    const form = await newForm(editor);
+    await until(() => savedBody() === 'Text');
+    const unblock = block('outbox');
     await form.send();
     await form.notice('Could not save to').waitFor();
-    fs.rmSync(staging);
+    assert.deepEqual([savedBody(), server.mailbox.all], ['Text', []]);
+    unblock();
     await form.send();
     assert.equal((await server.mailbox.next()).mail.text, 'Text');
   });
@@ -179,6 +197,7 @@ inTheEditor('stored mail', () => {
     await (await newForm(editor)).button('Send Later').click();
     await editor.pick('Tomorrow Morning');
     await editor.notified('if the editor is running');
+    await formClosed();
     await showView();
     await rowMenu(/to be sent at/, 'Cancel Sending');
     await editor.notified('back in Drafts');

@@ -13,8 +13,6 @@ const configure = recipe =>
 inTheEditor('the recipes in the docs', () => {
   let server;
   beforeEach(async () => (server = await useServer()));
-  after(() => project.git('clean', '-fdq'));
-
   it('are all run here', () => assert.deepEqual(untested, []));
 
   it('mail failing tests, with the log', async () => {

@@ -34,7 +34,6 @@ function select(name, ranges, insertAtTop) {
 inTheEditor('from the editor', () => {
   let server;
   beforeEach(async () => (server = await useServer()));
-  afterEach(() => [project.git('reset', '-q', '--hard'), project.git('clean', '-fdq')]);
 
   /** The form is open, nothing has gone yet; then it is sent. */
   async function sendForm(values = { To: 'ann@example.test' }) {
@@ -64,10 +63,8 @@ inTheEditor('from the editor', () => {
         problems.set(vscode.window.activeTextEditor.document.uri, [at(6, 'Expected <number>.'), at(0, 'Elsewhere.')]);
         kept.undo = [problems];
       });
-      await editor.page
-        .locator('.view-line', { hasText: 'Prices' })
-        .click({ button: 'right', position: { x: 80, y: 8 } });
-      await editor.menu('Send Selection as Email');
+      const line = editor.page.locator('.view-line', { hasText: 'Prices' });
+      await editor.menu(line, 'Send Selection as Email', { button: 'right', position: { x: 80, y: 8 } });
       const form = await currentForm(editor);
       await form.field('To').press('ArrowDown');
       await form.frame
@@ -170,8 +167,7 @@ inTheEditor('from the editor', () => {
         'weekly.md': '---\nto: [ann@example.test]\ncc: bob@example.test\nsubject: Week 1.10\n---\n# News\n',
       });
       await editor.command('workbench.view.explorer');
-      await editor.page.getByRole('treeitem', { name: 'weekly.md' }).click({ button: 'right' });
-      await editor.menu('Send File as Email');
+      await editor.menu(editor.page.getByRole('treeitem', { name: 'weekly.md' }), 'Send File as Email');
       const mail = await sendForm({});
       assert.deepEqual(
         [mail.to.text, mail.cc.text, mail.subject, mail.text],
@@ -210,13 +206,11 @@ inTheEditor('from the editor', () => {
       const clone = project.cloneAt(project.commit(before));
       project.write(after);
       await editor.command('workbench.view.scm');
-      await editor.page.locator('.pane:has(.scm-view) .pane-header').first().hover();
-      await editor.page
-        .locator('.pane:has(.scm-view) .pane-header')
-        .first()
-        .getByRole('button', { name: 'More Actions' })
-        .click();
-      await editor.menu('Send Changes as Email');
+      const header = editor.page.locator('.pane:has(.scm-view) .pane-header').first();
+      await header.hover();
+      await editor.menu(header.getByRole('button', { name: 'More Actions' }), 'Send Changes as Email', {
+        button: 'left',
+      });
       await editor.pick('Working changes');
       await (await currentForm(editor)).preview.getByText('-two').waitFor();
       await screenshot('changes');

@@ -36,6 +36,8 @@ export function inTheEditor(title, tests) {
 
 after(async function () {
   this.timeout(60_000);
+  // If a reset has failed, its servers would keep mocha from ending.
+  await cleanUp();
   await editor?.close();
 });
 
@@ -83,13 +85,15 @@ async function reset() {
     }
     await vscode.commands.executeCommand('sendoff.resetPermissions');
   });
+  await cleanUp();
   for (const area of ['outbox', 'drafts', 'sent', 'inbox']) {
     for (const name of editor.stored(area))
       fs.rmSync(path.join(editor.store, area, name), { recursive: true, force: true, maxRetries: 5 });
   }
   fs.rmSync(path.join(editor.store, 'recipients.json'), { force: true });
   fs.writeFileSync(path.join(editor.store, 'changed'), '');
-  await cleanUp();
+  project.git('reset', '-q', '--hard');
+  project.git('clean', '-fdq');
   await editor.page.setViewportSize(VIEWPORT);
   await editor.command('notifications.clearAll');
 }

@@ -33,6 +33,9 @@ const PREFERENCES = {
   'files.simpleDialog.enable': true,
 };
 
+const BRIEFLY = { timeout: 4000 };
+const succeeds = gesture => gesture.then(() => true).catch(() => false);
+
 /** A real VS Code with the built .vsix installed, and the gestures that tests make in it. */
 export async function openWorkbench(open, { trusted = true, settings = {} } = {}) {
   const state = scratch({ 'user/User/settings.json': { ...PREFERENCES, ...settings }, 'home/.bashrc': '' });
@@ -78,12 +81,7 @@ export async function openWorkbench(open, { trusted = true, settings = {} } = {}
     palette: title =>
       until(async () => {
         await workbench.command('workbench.action.quickOpen', `>${title}`);
-        return row(title)
-          .click({ timeout: 5000 })
-          .then(
-            () => true,
-            () => false,
-          );
+        return succeeds(row(title).click(BRIEFLY));
       }),
     pick: text => row(text).click(),
     prompt: text => quickInput.filter({ hasText: text }),
@@ -105,11 +103,14 @@ export async function openWorkbench(open, { trusted = true, settings = {} } = {}
     },
     dialog: text => page.locator('.monaco-dialog-box', { hasText: text }),
     choose: (text, button) => workbench.dialog(text).getByRole('button', { name: button, exact: true }).click(),
-    async menu(label) {
-      // A menu ignores the mouse for a moment after it opens, so its item is chosen with the keyboard.
-      await page.getByRole('menuitem', { name: label }).hover();
-      await page.keyboard.press('Enter');
-    },
+    /** Chooses from the menu that a click on `target` opens. Like the palette, it may have to be opened again. */
+    menu: (target, label, click = { button: 'right' }) =>
+      until(async () => {
+        await target.click(click);
+        // A menu ignores the mouse for a moment after it opens, so its item is chosen with the keyboard.
+        const item = page.getByRole('menuitem', { name: label });
+        return succeeds(item.hover(BRIEFLY).then(() => item.press('Enter', BRIEFLY)));
+      }),
 
     /** Sets `sendoff.*` settings, for the workspace or the user. */
     configure: (values, target = 'Workspace') =>
