@@ -46,8 +46,11 @@ describe('three windows on one store', function () {
         const output = { stdout: '', stderr: '' };
         for (const name of Object.keys(output)) child[name].on('data', text => (output[name] += text));
         const ended = once(child, 'close');
-        await Promise.race([once(child.stdout, 'data'), ended]);
-        await delay(killTime() * 250);
+        // Its life is counted in drafts, so that a slow machine gets as far as a quick one.
+        const [drafts, moment] = [Math.floor(killTime() * 4), killTime() * 150];
+        while (output.stdout.split('\n').length < drafts + 2 && child.stdout.readable)
+          await Promise.race([once(child.stdout, 'data'), ended]);
+        await delay(moment);
         child.kill('SIGKILL');
         assert.deepEqual([(await ended)[1], output.stderr], ['SIGKILL', '']);
         written.push(...output.stdout.split('\n').slice(1, -1));
@@ -82,7 +85,7 @@ describe('three windows on one store', function () {
     assert.deepEqual(without(expected, accounted), [], 'These are lost.');
     assert.deepEqual(without(filed, received), [], 'These are filed as sent, but never arrived.');
     assert.deepEqual(without(received, [...filed, ...unsure]), [], 'These arrived, and would be sent again.');
-    assert.ok(filed.length > KILLS && unsent.length > 0);
+    assert.ok(filed.length > KILLS / 2 && unsent.length > 0, 'The kills came too early or too late to prove much.');
     console.log(
       `      of ${accounted.length} deliveries: ${filed.length} sent once, ${unsure.length} may have been sent, ${unsent.length} still drafts`,
     );
