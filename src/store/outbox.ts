@@ -69,10 +69,11 @@ export class Outbox {
     const post = async () => {
       await replaceFile(this.store.path('drafts', id, file), message.stream());
       const step = (await lastStep(this.store.path('drafts', id))) + 1;
-      const posted =
-        (await createFile(this.store.path('drafts', id, recordName(step)), serialise(record))) &&
-        (await move(this.store.path('drafts', id), this.store.path('outbox', id)));
-      return posted ? { ...record, id, step } : undefined;
+      if (!(await createFile(this.store.path('drafts', id, recordName(step)), serialise(record)))) return undefined;
+      const moved = await move(this.store.path('drafts', id), this.store.path('outbox', id));
+      // Several windows can get this far with one draft. The highest record counts, whoever moved the folder.
+      const current = await this.read(id);
+      return (current ? current.file === file : moved) ? { ...record, id, step } : undefined;
     };
     return this.store.change(async () => {
       try {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { EventEmitter, once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { mock } from 'node:test';
@@ -120,6 +121,30 @@ describe('the store', () => {
     assert.deepEqual([others, await window.drafts.save(saved.id, saved.draft)], [[], undefined]);
     const { receipt } = await window.dispatcher.attempt(posted, unlock);
     assert.equal(receipt.messageId, (await server.mailbox.next()).mail.messageId);
+  });
+
+  it('sends at once, and once, a draft that two windows have both readied before either moves it', async () => {
+    const saved = await window.drafts.create(newDraft({ to: ['ann@example.test'] }));
+    const { rename } = fs.promises;
+    const moves = new EventEmitter();
+    const held = mock.method(fs.promises, 'rename', async (from, to) => {
+      if (to === path.join(root, 'outbox', saved.id)) await new Promise(go => moves.emit('waiting', go));
+      return rename(from, to);
+    });
+    later(() => held.mock.restore());
+    async function ready() {
+      const posting = Promise.allSettled([window.postDraft(saved, server.account)]);
+      const [go] = await once(moves, 'waiting');
+      return () => (go(), posting);
+    }
+    const [first, second] = [await ready(), await ready()];
+    const [[lost], [won]] = [await first(), await second()];
+    assert.match(lost.reason?.message, /in another window/);
+    const { receipt } = await window.dispatcher.attempt(won.value, unlock);
+    assert.deepEqual(
+      [(await server.mailbox.next()).mail.messageId, server.mailbox.all.length, await window.outbox.list()],
+      [receipt.messageId, 1, []],
+    );
   });
 
   it('stops a window that was taken for dead from sending after all', async () => {
