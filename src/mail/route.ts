@@ -11,7 +11,7 @@ import { TlsSocketFactory } from '../net/tls-socket-factory';
 import type { Account } from './account';
 import { MailError } from './mail-error';
 
-export { trustedAuthorities } from '../net/tls-socket-factory';
+export { trustedAuthorities } from '../net/trust-store';
 
 export async function socketFactories(account: Account): Promise<{ plain: SocketFactory; tls: TlsSocketFactory }> {
   const plain = account.proxy ? new ProxySocketFactory(account.proxy) : new SocketFactory();

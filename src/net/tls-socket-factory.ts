@@ -1,8 +1,8 @@
 import net from 'node:net';
-import { setImmediate } from 'node:timers/promises';
 import tls from 'node:tls';
 import { NetError, systemReason, type CertificateSummary } from './net-error';
 import { listen, SocketFactory, socketEvent, withinLimits, type ConnectOptions } from './socket-factory';
+import { prepareContext, readSystemStore, secureContext } from './trust-store';
 
 export interface TlsOptions {
   /** PEM certificates to trust, besides the runtime's and the system's. */
@@ -23,6 +23,7 @@ export class TlsSocketFactory extends SocketFactory {
   }
 
   override async createSocket(host: string, port: number, options: ConnectOptions = {}): Promise<net.Socket> {
+    await readSystemStore();
     return this.secure(await this.carrier.createSocket(host, port, options), host, options);
   }
 
@@ -31,13 +32,8 @@ export class TlsSocketFactory extends SocketFactory {
   }
 
   /** Loads the trusted certificates now, so that the handshake need not wait for that. */
-  async prepare(): Promise<void> {
-    if (contexts.has(this.options.ca)) return;
-    // Reading them, which Node does once, and parsing them each block for a while, so each gets a turn of its own.
-    await setImmediate();
-    trustedAuthorities();
-    await setImmediate();
-    secureContext(this.options.ca);
+  prepare(): Promise<void> {
+    return prepareContext(this.options.ca);
   }
 
   /** Starts TLS on a connection that is already open. */
@@ -59,28 +55,6 @@ export class TlsSocketFactory extends SocketFactory {
     socket.destroy();
     throw new NetError('certificate', describe(host, certificate), { certificate, permanent: true });
   }
-}
-
-/** Every certificate authority that is trusted when `ca` is added to the defaults. */
-export function trustedAuthorities(ca?: string): string[] {
-  // Node 22.15 and later can read the system's store.
-  const { getCACertificates } = tls as { getCACertificates?: (store: string) => string[] };
-  const known = getCACertificates ? ['default', 'system'].flatMap(getCACertificates) : tls.rootCertificates;
-  return [...new Set(known), ...(ca ? [ca] : [])];
-}
-
-// Parsing the root certificates takes tens of milliseconds, so each set is parsed once.
-const contexts = new Map<string | undefined, tls.SecureContext>();
-
-function secureContext(ca: string | undefined): tls.SecureContext {
-  let context = contexts.get(ca);
-  if (!context) {
-    // Left to itself, an older Node adds NODE_EXTRA_CA_CERTS, which `rootCertificates` lacks.
-    const explicit = ca !== undefined || 'getCACertificates' in tls;
-    context = tls.createSecureContext({ ca: explicit ? trustedAuthorities(ca) : undefined });
-    contexts.set(ca, context);
-  }
-  return context;
 }
 
 function handshakeError(host: string, error: NodeJS.ErrnoException & { reason?: string }): NetError {
