@@ -1,14 +1,25 @@
 import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import * as vscode from 'vscode';
 
-/** The one place where a webview's page is made. It may load its own script and style, and nothing else. */
-export function loadPage(panel: vscode.WebviewPanel, extension: vscode.Uri, script: 'form' | 'reader'): void {
+export const PAGE_OPTIONS: vscode.WebviewOptions = { enableScripts: true, enableForms: false, localResourceRoots: [] };
+
+/**
+ * The one place where a webview's page is made. It may load nothing: its script and style are part of it, which also
+ * spares the trips through the editor's resource loader. Its script finds `data` in the element of that id.
+ */
+export function loadPage(
+  panel: vscode.WebviewPanel,
+  extension: vscode.Uri,
+  script: 'form' | 'reader',
+  data?: object,
+): void {
   const { webview } = panel;
-  const folder = vscode.Uri.joinPath(extension, 'dist', 'webview');
-  const source = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(folder, name)).toString();
+  const built = (name: string) => readFileSync(vscode.Uri.joinPath(extension, 'dist', 'webview', name).fsPath, 'utf8');
   const nonce = randomBytes(16).toString('base64');
   const policy = `default-src 'none'; img-src data:; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;
-  webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [folder] };
+  const json = JSON.stringify(data ?? null).replaceAll('<', '\\u003c');
+  webview.options = PAGE_OPTIONS;
   panel.iconPath = vscode.Uri.joinPath(extension, 'media', 'icon.png');
   webview.html = `<!DOCTYPE html>
 <html lang="en">
@@ -17,9 +28,12 @@ export function loadPage(panel: vscode.WebviewPanel, extension: vscode.Uri, scri
 <meta http-equiv="Content-Security-Policy" content="${policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Sendoff</title>
-<link rel="stylesheet" nonce="${nonce}" href="${source('style.css')}">
+<style nonce="${nonce}">${built('style.css')}</style>
 </head>
-<body><script nonce="${nonce}" src="${source(`${script}.js`)}"></script></body>
+<body>
+<script id="data" type="application/json">${json}</script>
+<script nonce="${nonce}">${built(`${script}.js`)}</script>
+</body>
 </html>`;
 }
 

@@ -58,7 +58,8 @@ export interface Status {
 }
 
 export type FromForm =
-  | { readonly type: 'ready' | 'pickFiles' | 'discard' | 'setUpAccount' }
+  | { readonly type: 'ready'; readonly needsFields: boolean }
+  | { readonly type: 'pickFiles' | 'discard' | 'setUpAccount' }
   | { readonly type: 'edit' | 'send' | 'sendLater'; readonly fields: Fields }
   | { readonly type: 'parse' | 'suggest'; readonly request: number; readonly text: string }
   | { readonly type: 'attachData'; readonly name: string; readonly bytes: Uint8Array; readonly cid?: string }

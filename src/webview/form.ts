@@ -6,7 +6,7 @@ import { MailFrame } from './mail-frame';
 import { NoticeBar } from './notice-bar';
 import { RecipientInput } from './recipient-input';
 
-const editor = acquireVsCodeApi<{ id: string }>();
+const editor = acquireVsCodeApi<{ id?: string }>();
 const post = (message: FromForm) => editor.postMessage(message);
 
 const answers = new Map<number, (chips: readonly Chip[]) => void>();
@@ -215,4 +215,11 @@ acceptFiles({
   takesInlineImages: () => format.value === 'markdown',
   refuse: text => notice.show({ tone: 'error', text }),
 });
-post({ type: 'ready' });
+
+// The page comes with its first fields, to spare a trip. Moved to another window it is built again, and they are stale.
+const isFirstShowing = !editor.getState();
+post({ type: 'ready', needsFields: !isFirstShowing });
+if (isFirstShowing) {
+  editor.setState({});
+  load(JSON.parse(document.getElementById('data')?.textContent ?? '') as Fields);
+}

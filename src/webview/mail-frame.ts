@@ -1,5 +1,6 @@
 import { element } from './dom';
 
+const NONCE = document.currentScript?.nonce ?? '';
 const ACTIVE =
   'script, iframe, frame, frameset, object, embed, link, meta, base, audio, video, source, template, animate, set';
 const LOADING_ATTRIBUTES = ['srcset', 'background', 'poster', 'ping', 'action', 'formaction', 'autofocus'];
@@ -53,8 +54,7 @@ export class MailFrame {
     }
 
     const scrolled = page.scrollingElement?.scrollTop ?? 0;
-    const nonce = document.querySelector<HTMLScriptElement>('script[src]')?.nonce ?? '';
-    page.head.replaceChildren(...sheets.map(text => element('style', { nonce }, text)));
+    page.head.replaceChildren(...sheets.map(text => element('style', { nonce: NONCE }, text)));
     page.body.replaceWith(source.body);
     page.scrollingElement?.scrollTo(0, scrolled);
     page.onclick = page.onauxclick = event => {

@@ -82,6 +82,21 @@ inTheEditor('the form', () => {
     assert.equal((await server.mailbox.next()).mail.text, 'one');
   });
 
+  it('takes markup in its first fields as text, and shows the latest ones when its page is built again', async () => {
+    const markup = '</script><!-- <script>document.body.remove()</script> $& \u2028 "é"';
+    const form = await newForm(editor, { to: 'ann@example.test', subject: 'Before', body: markup });
+    assert.equal(await form.field('Message').inputValue(), markup);
+    await form.fill({ Subject: 'After' });
+    await editor.page.locator('.tab', { hasText: 'After' }).waitFor();
+    await editor.command('workbench.action.webview.reloadWebviewAction');
+    await until(() => form.frame.isDetached());
+    const again = await currentForm(editor);
+    assert.deepEqual(
+      [await again.field('Subject').inputValue(), await again.field('Message').inputValue(), await again.chips()],
+      ['After', markup, ['ann@example.test']],
+    );
+  });
+
   it('attaches by picker, drop, paste and the Explorer, and lists every file that will leave', async () => {
     const server = await useServer();
     project.write({

@@ -46,7 +46,7 @@ export class Composer implements Form {
     readonly draft: OpenDraft,
     lineAuthors?: Promise<readonly Mailbox[]>,
   ) {
-    loadPage(panel, services.context.extensionUri, 'form');
+    loadPage(panel, services.context.extensionUri, 'form', this.#fields());
     this.#flow = new SendFlow(services, this);
     this.#recipients = new Recipients(services.sent, draft.folder, lineAuthors);
     this.#earlyLogin = new EarlyLogin(services.postOffice, (error, profile) => {
@@ -63,7 +63,7 @@ export class Composer implements Form {
         });
     };
 
-    draft.onNarrowed = () => this.#load();
+    draft.onNarrowed = () => this.#load(true);
 
     const follow = coalesce(50, () => this.#flow.followOutbox());
     const settingsChanged = () => [this.#showAccounts(), this.#showPreview()];
@@ -124,7 +124,7 @@ export class Composer implements Form {
   async #handle(message: FromForm): Promise<unknown> {
     switch (message.type) {
       case 'ready':
-        return this.#load();
+        return this.#load(message.needsFields);
       case 'edit':
         return this.#edit(message.fields);
       case 'send':
@@ -172,10 +172,14 @@ export class Composer implements Form {
     }
   }
 
-  #load(): void {
+  #fields(): Fields {
     const { account, from, to, cc, bcc, subject, body, format } = this.draft.content;
+    return { account, from, to, cc, bcc, subject, body, format };
+  }
+
+  #load(withFields: boolean): void {
     this.#isReady = true;
-    this.#post({ type: 'load', fields: { account, from, to, cc, bcc, subject, body, format } });
+    if (withFields) this.#post({ type: 'load', fields: this.#fields() });
     this.#post({ type: 'status', status: this.#status });
     if (this.draft.id) this.#post({ type: 'saved', id: this.draft.id });
     this.#showAccounts();

@@ -4,6 +4,7 @@ import { MailError } from '../../mail/mail-error';
 import type { Mailbox } from '../../message/address';
 import type { SavedDraft } from '../../store/drafts';
 import { folderOf } from '../accounts/workspace-settings';
+import { PAGE_OPTIONS } from '../page';
 import type { Services } from '../services';
 import { Composer } from './composer';
 import { OpenDraft } from './open-draft';
@@ -79,6 +80,7 @@ export class Composers {
 function createPanel(): vscode.WebviewPanel {
   // A hidden form keeps its page, and with it the cursor and the undo history.
   return vscode.window.createWebviewPanel('sendoff.form', 'New Email', vscode.ViewColumn.Active, {
+    ...PAGE_OPTIONS,
     retainContextWhenHidden: true,
   });
 }

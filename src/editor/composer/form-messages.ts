@@ -16,7 +16,8 @@ const Fields = v.object({
 });
 
 const Message: v.GenericSchema<FromForm> = v.variant('type', [
-  v.object({ type: v.picklist(['ready', 'pickFiles', 'discard', 'setUpAccount']) }),
+  v.object({ type: v.literal('ready'), needsFields: v.boolean() }),
+  v.object({ type: v.picklist(['pickFiles', 'discard', 'setUpAccount']) }),
   v.object({ type: v.picklist(['edit', 'send', 'sendLater']), fields: Fields }),
   v.object({ type: v.picklist(['parse', 'suggest']), request: v.number(), text }),
   v.object({ type: v.literal('attachData'), name: text, bytes: v.instance(Uint8Array), cid: v.optional(text) }),

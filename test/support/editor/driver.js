@@ -28,7 +28,10 @@ export async function listenForDriver() {
     socket = connection.on('error', () => {}).unref();
     createInterface({ input: connection })
       .on('error', () => {})
-      .on('line', line => answers.emit(JSON.parse(line).id, JSON.parse(line)));
+      .on('line', line => {
+        const answer = JSON.parse(decodeURI(line));
+        answers.emit(answer.id, answer);
+      });
   });
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   return {
@@ -37,7 +40,8 @@ export async function listenForDriver() {
     /** Runs `work({ vscode, kept }, ...args)` in the extension host. */
     async evaluate(work, ...args) {
       const id = String(++lastId);
-      socket.write(`${JSON.stringify({ id, code: String(work), args })}\n`);
+      // Encoded, because readline also ends a line at U+2028, which JSON leaves as it is.
+      socket.write(`${encodeURI(JSON.stringify({ id, code: String(work), args }))}\n`);
       const [{ value, error }] = await once(answers, id);
       if (error) throw new Error(error);
       return value;

@@ -9,8 +9,8 @@ exports.activate = context => {
   /** What one call leaves for the next. */
   const kept = { context, require };
   createInterface({ input: socket }).on('line', async line => {
-    const { id, code, args } = JSON.parse(line);
-    const answer = result => socket.write(`${JSON.stringify({ id, ...result })}\n`);
+    const { id, code, args } = JSON.parse(decodeURI(line));
+    const answer = result => socket.write(`${encodeURI(JSON.stringify({ id, ...result }))}\n`);
     try {
       // Under this file's name, so that Sendoff sees which extension is calling.
       answer({ value: await vm.runInThisContext(`(${code})`, { filename: __filename })({ vscode, kept }, ...args) });
