@@ -48,7 +48,7 @@ describe('a fault at any step', () => {
           };
           let stalled;
           // Only a stall needs a short timeout, and the verdict gets twenty times as long.
-          const timeoutSeconds = fault === STALL ? (afterLastByte ? 0.1 : 0.25) : 10;
+          const timeoutSeconds = fault === STALL ? (afterLastByte ? 0.2 : 0.3) : 10;
           const server = await startScriptedServer({
             offers: [...offers, 'AUTH LOGIN'],
             starttls: !(fault === STALL && afterLastByte),
