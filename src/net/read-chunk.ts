@@ -7,6 +7,8 @@ const WAKING_EVENTS = ['readable', 'end', 'close', 'error'];
  * so that the caller can put back what it does not need and hand the stream on.
  */
 export async function readChunk(source: Readable): Promise<Buffer | null> {
+  // Reading the last chunk ends the stream on the next tick. From a microtask, the caller is sure to come before that.
+  await Promise.resolve();
   for (;;) {
     const chunk = source.read() as Buffer | null;
     if (chunk) return chunk;

@@ -5,6 +5,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import * as sendoff from '../../../src/index.ts';
+import { LineReader } from '../../../src/net/line-reader.ts';
 import { chunked, cuts, holds } from '../../support/properties.js';
 
 const { DotTerminatedMessageReader: Reader, DotTerminatedMessageWriter: Writer, ToNetASCIIOutputStream: To } = sendoff;
@@ -141,4 +142,30 @@ describe('DotTerminatedMessageReader', () => {
         assert.equal(await all(new Reader(source(`${text}\r\n.\r\n`, points))), expected.join(''));
       }),
     ));
+});
+
+describe('what a reader does not need of a source that has ended', () => {
+  const inATick = work => new Promise(resolve => process.nextTick(() => resolve(work())));
+  function ended(text) {
+    const input = new Readable({ read() {} });
+    for (const piece of [text, null]) input.push(piece);
+    return input;
+  }
+
+  it('stays there after a line', async () => {
+    const input = ended('one\r\nREST');
+    assert.deepEqual([await inATick(() => new LineReader(input, 99).readLine()), await all(input)], ['one', 'REST']);
+  });
+
+  it('stays there after a message', async () => {
+    const input = ended('one\r\n.\r\nREST');
+    await inATick(() => new Reader(input).close());
+    assert.equal(await all(input), 'REST');
+  });
+
+  it('stays there after a message’s line', async () => {
+    const reader = new Reader(ended('one\r\ntwo\r\n.\r\n'));
+    await once(reader, 'readable');
+    assert.deepEqual([await inATick(() => reader.readLine()), await reader.readLine()], ['one', 'two']);
+  });
 });
