@@ -85,7 +85,7 @@ describe('three windows on one store', function () {
     assert.deepEqual(without(expected, accounted), [], 'These are lost.');
     assert.deepEqual(without(filed, received), [], 'These are filed as sent, but never arrived.');
     assert.deepEqual(without(received, [...filed, ...unsure]), [], 'These arrived, and would be sent again.');
-    assert.ok(filed.length > KILLS / 2 && unsent.length > 0, 'The kills came too early or too late to prove much.');
+    assert.ok(filed.length > KILLS && unsent.length > 0, 'The kills came too early or too late to prove much.');
     console.log(
       `      of ${accounted.length} deliveries: ${filed.length} sent once, ${unsure.length} may have been sent, ${unsent.length} still drafts`,
     );
