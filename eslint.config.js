@@ -4,20 +4,22 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** The other folders of src/ that each may import. docs/architecture.md gives the reasons. */
-const ABOVE_THE_WIRE = ['message', 'mail', 'inbox', 'config', 'store', 'notify', 'git', 'compose'];
+const ABOVE_THE_WIRE = ['system', 'git', 'message', 'mail', 'inbox', 'accounts', 'draft', 'store', 'notify'];
 const LAYERS = {
+  system: [],
+  git: ['system'],
   net: [],
   smtp: ['net'],
-  message: ['net/netascii'],
-  mail: ['net', 'smtp', 'message'],
-  inbox: ['net'],
-  config: ['mail'],
-  store: ['mail'],
-  git: [],
-  notify: ['mail', 'git'],
-  compose: ['message', 'mail', 'git'],
-  editor: [...ABOVE_THE_WIRE, 'webview/contract', 'index'],
-  cli: [...ABOVE_THE_WIRE, 'package.json'],
+  message: ['system', 'net/netascii'],
+  inbox: ['system', 'net'],
+  mail: ['system', 'net', 'smtp', 'message'],
+  accounts: ['system', 'git', 'net', 'message', 'mail'],
+  draft: ['system', 'git', 'message', 'mail', 'accounts'],
+  store: ['system', 'net', 'message', 'mail', 'accounts', 'draft'],
+  notify: ['system', 'git', 'message', 'mail', 'accounts', 'draft'],
+  office: ABOVE_THE_WIRE,
+  editor: [...ABOVE_THE_WIRE, 'office', 'webview/contract', 'index'],
+  cli: [...ABOVE_THE_WIRE, 'office', 'package.json'],
   webview: [],
 };
 

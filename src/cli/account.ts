@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { needsSecret, readProfile } from '../config/profile';
-import { accountLayers, readGroups, type AccountSettings } from '../config/settings';
-import { readNearestSettings } from '../config/settings-file';
+import { needsSecret, readProfile } from '../accounts/read-profile';
+import { accountLayers, readGroups, type AccountSettings } from '../accounts/settings';
+import { readNearestSettings } from '../accounts/settings-file';
 import {
   accountFromEnvironment,
   resolveAccount,
@@ -73,7 +73,7 @@ export async function chooseAccount(flags: AccountFlags & { 'dry-run'?: boolean 
       throw new MailError('config', `${risk} If you trust that file, add --trust-workspace.`);
     }
     if (!command) return { ...account, password, accessToken };
-    const { runSecretCommand } = await import('../config/secret-command');
+    const { runSecretCommand } = await import('../accounts/secret-command');
     return { ...account, [flags['token-command'] ? 'accessToken' : 'password']: await runSecretCommand(command) };
   }
   return { account, groups: readGroups(settings), withSecret };

@@ -1,4 +1,4 @@
-import { findFiles } from '../compose/find-files';
+import { findFiles } from '../draft/find-files';
 import { messageOf } from '../mail/mail-error';
 import { cleanOutput, secretsIn } from '../notify/clean-output';
 import { runCommand, type Finished } from '../notify/run-command';

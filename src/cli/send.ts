@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { findFiles } from '../compose/find-files';
-import { imagesOf } from '../compose/preview';
-import { senderFor } from '../compose/sender';
-import { fillMessage, newDraft, type Draft } from '../mail/draft';
+import { findFiles } from '../draft/find-files';
+import { imagesOf } from '../draft/preview';
+import { senderFor } from '../accounts/sender';
+import { fillMessage, newDraft, type Draft } from '../draft/draft';
 import type { ConnectionOptions, Receipt } from '../mail/email-message';
 import { Mail } from '../mail/mail';
 import { readText, readTextFile } from '../message/decode-text';

@@ -1,6 +1,6 @@
 /* eslint-disable no-control-regex -- terminal control sequences are this file's subject */
 import { stripVTControlCharacters } from 'node:util';
-import { MASK, maskSecrets, PRIVATE_KEY_END, PRIVATE_KEY_START } from '../mail/text';
+import { MASK, maskSecrets, PRIVATE_KEY_END, PRIVATE_KEY_START } from '../message/secrets';
 
 const OPERATING_SYSTEM_COMMAND = /\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)/g;
 const CURSOR_UP = /\x1b\[(\d*)[AF]/g;

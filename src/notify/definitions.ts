@@ -1,6 +1,6 @@
 import picomatch from 'picomatch';
 import * as v from 'valibot';
-import { checked, TextList } from '../mail/checked';
+import { checked, TextList } from '../accounts/checked';
 import { MailError } from '../mail/mail-error';
 import { requirePlaceholders } from './template';
 import { TRIGGERS } from './trigger';

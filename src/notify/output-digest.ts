@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeAs, detectUtf16, formatSize } from '../mail/text';
+import { decodeAs, detectUtf16 } from '../message/decode-text';
+import { formatSize } from '../message/limits';
 import { cleanOutput } from './clean-output';
 import { FirstErrors } from './first-errors';
 

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { readHead, type Head } from '../git/repository';
-import { newDraft, type Draft } from '../mail/draft';
-import { codeBlock, escapeMarkdown, maskSecrets } from '../mail/text';
+import { newDraft, type Draft } from '../draft/draft';
+import { codeBlock, escapeMarkdown } from '../message/markup';
+import { maskSecrets } from '../message/secrets';
 import type { Output } from './output-digest';
 import { fillTemplate, type Placeholder } from './template';
 import type { Ending } from './trigger';

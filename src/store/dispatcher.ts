@@ -4,7 +4,7 @@ import type { Account } from '../mail/account';
 import type { Receipt, RenderedMessage, SendOptions } from '../mail/email-message';
 import { Mail } from '../mail/mail';
 import { asMailError, MailError, messageOf } from '../mail/mail-error';
-import type { Profile } from '../mail/profile';
+import type { Profile } from '../accounts/profile';
 import { HEARTBEAT, isAtRest, type Entry, type Outbox } from './outbox';
 import type { OutboxRecord } from './records';
 import { afterDelivery, afterFailure, expired, freshStart, refusalsOf } from './retry-policy';

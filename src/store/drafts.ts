@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { Draft } from '../mail/draft';
+import type { Draft } from '../draft/draft';
 import type { Attachment } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
-import { fileReason } from '../mail/text';
+import { fileReason } from '../message/input-error';
 import { makeFolder, move, replaceFile, unlessGone } from './durable-file';
 import { DraftRecord } from './records';
 import { newId, serialise, type Store } from './store';

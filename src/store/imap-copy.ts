@@ -2,7 +2,7 @@ import fs from 'node:fs/promises';
 import { ImapFlow } from 'imapflow';
 import type { Account } from '../mail/account';
 import { MailError } from '../mail/mail-error';
-import type { ImapSettings } from '../mail/profile';
+import type { ImapSettings } from '../accounts/profile';
 import { readAuthorities, trustedAuthorities } from '../mail/route';
 
 /** Files a sent message in the account's IMAP Sent folder, with the login that sent it. Returns the folder's name. */

@@ -1,10 +1,10 @@
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import * as v from 'valibot';
-import type { Draft } from '../mail/draft';
+import type { Draft } from '../draft/draft';
 import type { RenderedMessage } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
-import type { Profile } from '../mail/profile';
+import type { Profile } from '../accounts/profile';
 import type { Drafts } from './drafts';
 import { codeOf, createFile, move, replaceFile, unlessGone } from './durable-file';
 import { OutboxRecord } from './records';

@@ -1,7 +1,7 @@
 // Version 1 of the store's format. A change here needs a new version, and a migration from this one.
 import * as v from 'valibot';
 import { SECURITY_MODES } from '../mail/account';
-import { FORMATS } from '../mail/draft';
+import { FORMATS } from '../draft/draft';
 
 const text = v.string();
 const maybeText = v.optional(v.string());

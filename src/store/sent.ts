@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { parseAddressList } from '../mail/text';
+import { parseAddressList } from '../message/address-list';
 import { codeOf, replaceFile } from './durable-file';
 import type { Entry } from './outbox';
 import { RecipientsRecord, SentRecord, type Delivery } from './records';

@@ -1,7 +1,7 @@
 // One "window" of the crash test: it writes and sends mail until it is killed, and says on stdout what it has saved.
 import fs from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { newDraft } from '../../src/mail/draft.ts';
+import { newDraft } from '../../src/draft/draft.ts';
 import { openStore, unlock } from './stored-mail.js';
 
 const [root, accountJson, name] = process.argv.slice(2);

@@ -1,6 +1,6 @@
 import { Mail } from '../../src/index.ts';
 import { resolveAccount } from '../../src/mail/account.ts';
-import { fillMessage, newDraft } from '../../src/mail/draft.ts';
+import { fillMessage, newDraft } from '../../src/draft/draft.ts';
 import { Dispatcher } from '../../src/store/dispatcher.ts';
 import { Drafts } from '../../src/store/drafts.ts';
 import { Outbox } from '../../src/store/outbox.ts';

@@ -1,8 +1,8 @@
 // The questions of Set Up Account. Escape at any of them throws a `cancelled` error, which ends it quietly.
 import * as vscode from 'vscode';
-import { discoverServer } from '../../config/discovery';
-import { PROVIDERS, type Provider } from '../../config/providers';
-import type { AccountSettings } from '../../config/settings';
+import { discoverServer } from '../../accounts/discovery';
+import { PROVIDERS, type Provider } from '../../accounts/providers';
+import type { AccountSettings } from '../../accounts/settings';
 import { resolveAccount, type Security } from '../../mail/account';
 import { cancelled, messageOf } from '../../mail/mail-error';
 import { unlinked, withCancellableProgress } from '../notifications';

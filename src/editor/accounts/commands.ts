@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { needsSecret, secretCommand } from '../../config/profile';
+import { needsSecret, secretCommand } from '../../accounts/read-profile';
 import { asMailError } from '../../mail/mail-error';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import { fail, tell, withCancellableProgress } from '../notifications';
 import type { Services } from '../services';
 import { remediesFor } from './remedies';

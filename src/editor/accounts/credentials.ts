@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
-import { needsSecret, secretCommand, serverIdentity, type SecretCommand } from '../../config/profile';
-import { providerForServer } from '../../config/providers';
+import { needsSecret, secretCommand, serverIdentity, type SecretCommand } from '../../accounts/read-profile';
+import { providerForServer } from '../../accounts/providers';
 import type { Account, ResolvedAccount } from '../../mail/account';
 import { cancelled, MailError } from '../../mail/mail-error';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import type { InboxListeners } from '../mailbox/inbox-listeners';
 import { ask, unlinked } from '../notifications';
 import { digest } from '../permissions';
@@ -121,7 +121,7 @@ export class Credentials {
     signal?: AbortSignal,
   ): Promise<Secret> {
     if (occasion !== 'early') {
-      const { runSecretCommand } = await import('../../config/secret-command');
+      const { runSecretCommand } = await import('../../accounts/secret-command');
       this.#fromCommands.set(serverIdentity(account), { [gives]: await runSecretCommand(command, signal) });
     }
     const secret = this.#fromCommands.get(serverIdentity(account));

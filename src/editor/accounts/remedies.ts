@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { settingFor } from '../../config/settings';
+import { settingFor } from '../../accounts/settings';
 import type { CertificateSummary, MailError } from '../../mail/mail-error';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import { ask, type Actions } from '../notifications';
 import type { Services } from '../services';
 import { describeServer } from './workspace-settings';

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { needsSecret, readProfile } from '../../config/profile';
-import { accountLayers, settingsForAccount, type AccountSettings } from '../../config/settings';
+import { needsSecret, readProfile } from '../../accounts/read-profile';
+import { accountLayers, settingsForAccount, type AccountSettings } from '../../accounts/settings';
 import { resolveAccount, type Account } from '../../mail/account';
 import { Mail } from '../../mail/mail';
 import { asMailError, cancelled } from '../../mail/mail-error';

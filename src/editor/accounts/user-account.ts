@@ -1,12 +1,12 @@
 import type * as vscode from 'vscode';
-import { senderFor } from '../../compose/sender';
-import { readProfile } from '../../config/profile';
-import { readGroups } from '../../config/settings';
-import { newDraft } from '../../mail/draft';
+import { senderFor } from '../../accounts/sender';
+import { readProfile } from '../../accounts/read-profile';
+import { readGroups } from '../../accounts/settings';
+import { newDraft } from '../../draft/draft';
 import type { ConnectionOptions, Receipt, RenderedMessage, SendOptions } from '../../mail/email-message';
 import { MailError } from '../../mail/mail-error';
 import type { Courier, Defaults } from '../../mail/message-builder';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import { expandGroups } from '../../message/groups';
 import { ask, brief } from '../notifications';
 import type { Services } from '../services';

@@ -1,8 +1,8 @@
 import os from 'node:os';
 import * as vscode from 'vscode';
-import { readProfile } from '../../config/profile';
-import { accountNames, LAYERED_SETTINGS, type Layer, type Settings } from '../../config/settings';
-import type { Profile } from '../../mail/profile';
+import { readProfile } from '../../accounts/read-profile';
+import { accountNames, LAYERED_SETTINGS, type Layer, type Settings } from '../../accounts/settings';
+import type { Profile } from '../../accounts/profile';
 
 /** The settings of one folder, read afresh each time, so that a change applies at once. */
 export function readSettings(folder: vscode.Uri | undefined): Settings {

@@ -1,7 +1,7 @@
 import type * as vscode from 'vscode';
-import { senderFor } from '../../compose/sender';
-import { readProfile } from '../../config/profile';
-import { accountNames } from '../../config/settings';
+import { senderFor } from '../../accounts/sender';
+import { readProfile } from '../../accounts/read-profile';
+import { accountNames } from '../../accounts/settings';
 import { messageOf } from '../../mail/mail-error';
 import type { AccountChoice } from '../../webview/contract';
 import { describeServer, gitFolder, readSettings } from '../accounts/workspace-settings';

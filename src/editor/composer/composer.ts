@@ -1,10 +1,10 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { previewOf, type ListedFile } from '../../compose/preview';
-import { readProfile } from '../../config/profile';
-import { withSignature } from '../../mail/draft';
+import { previewOf, type ListedFile } from '../../draft/preview';
+import { readProfile } from '../../accounts/read-profile';
+import { withSignature } from '../../draft/draft';
 import type { Attachment } from '../../mail/email-message';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import type { Mailbox } from '../../message/address';
 import { formatSize } from '../../message/limits';
 import type { Fields, FileRow, FromForm, Notice, Status, ToForm } from '../../webview/contract';

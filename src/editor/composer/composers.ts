@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { newDraft, type Draft } from '../../mail/draft';
+import { newDraft, type Draft } from '../../draft/draft';
 import { MailError } from '../../mail/mail-error';
 import type { Mailbox } from '../../message/address';
 import type { SavedDraft } from '../../store/drafts';

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { asMailError, type MailError } from '../../mail/mail-error';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import type { PostOffice } from '../mailbox/post-office';
 
 /** Often enough that the connection is still known to be alive when Send is pressed. */

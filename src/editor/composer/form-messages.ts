@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { FORMATS } from '../../mail/draft';
+import { FORMATS } from '../../draft/draft';
 import type { FromForm } from '../../webview/contract';
 
 const text = v.string();

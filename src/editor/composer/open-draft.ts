@@ -1,5 +1,5 @@
 import type * as vscode from 'vscode';
-import type { Draft } from '../../mail/draft';
+import type { Draft } from '../../draft/draft';
 import type { Attachment } from '../../mail/email-message';
 import type { Drafts } from '../../store/drafts';
 

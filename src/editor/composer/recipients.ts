@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { suggest } from '../../compose/address-book';
-import { readGroups } from '../../config/settings';
+import { suggest } from '../../draft/address-book';
+import { readGroups } from '../../accounts/settings';
 import { repositoryAuthors } from '../../git/authors';
 import { formatMailbox, type Mailbox } from '../../message/address';
 import { parseAddressList } from '../../message/address-list';

@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
-import { newDraft, withSignature } from '../../mail/draft';
+import { newDraft, withSignature } from '../../draft/draft';
 import type { Progress, SendOptions } from '../../mail/email-message';
 import { asMailError, cancelled, messageOf } from '../../mail/mail-error';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import { formatDate } from '../../message/headers';
 import { formatSize } from '../../message/limits';
 import { findWarnings } from '../../message/warnings';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { readSendTime, usualSendTimes } from '../../compose/send-time';
+import { readSendTime, usualSendTimes } from '../../draft/send-time';
 import { formatTime } from '../mailbox/announce';
 
 const CAVEAT = 'The editor must be running then. Otherwise the message goes when it next starts.';

@@ -2,7 +2,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { editableCopy, followUp as followUpTo } from '../../compose/from-message';
+import { editableCopy, followUp as followUpTo } from '../../draft/from-message';
 import { LOCAL_INBOX_PORT } from '../../mail/account';
 import { MailError } from '../../mail/mail-error';
 import { parseEml } from '../../message/parse-eml';

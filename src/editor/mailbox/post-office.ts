@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
-import { senderFor } from '../../compose/sender';
-import { readGroups } from '../../config/settings';
+import { senderFor } from '../../accounts/sender';
+import { readGroups } from '../../accounts/settings';
 import type { Account } from '../../mail/account';
-import { fillMessage, type Draft } from '../../mail/draft';
+import { fillMessage, type Draft } from '../../draft/draft';
 import type { Receipt, RenderedMessage, SendOptions } from '../../mail/email-message';
 import { Mail } from '../../mail/mail';
 import { asMailError, cancelled, messageOf } from '../../mail/mail-error';
-import type { Profile } from '../../mail/profile';
+import type { Profile } from '../../accounts/profile';
 import { expandGroups } from '../../message/groups';
 import type { Attempt } from '../../store/dispatcher';
 import type { Entry, Posting } from '../../store/outbox';

@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import * as vscode from 'vscode';
-import { withImages } from '../../compose/preview';
+import { withImages } from '../../draft/preview';
 import { formatSize } from '../../message/limits';
 import { displayForm, parseEml } from '../../message/parse-eml';
 import type { FromReader, ToReader } from '../../webview/contract';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { changesDraft } from '../../compose/changes';
+import { changesDraft } from '../../draft/changes';
 import { commitPatches, recentCommits, stagedPatch, workingPatch, type Patch } from '../../git/patches';
 import { repositoryRoot } from '../../git/repository';
 import { MailError } from '../../mail/mail-error';

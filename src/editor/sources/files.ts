@@ -1,7 +1,7 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { fileDraft, isMessageFile } from '../../compose/file';
-import { newDraft } from '../../mail/draft';
+import { fileDraft, isMessageFile } from '../../draft/file';
+import { newDraft } from '../../draft/draft';
 import { folderOf } from '../accounts/workspace-settings';
 import { tell } from '../notifications';
 import type { Services } from '../services';

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import { checked, TextList } from '../../mail/checked';
-import { newDraft } from '../../mail/draft';
+import { checked, TextList } from '../../accounts/checked';
+import { newDraft } from '../../draft/draft';
 import { folderOf } from '../accounts/workspace-settings';
 import type { Services } from '../services';
 

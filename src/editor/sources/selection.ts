@@ -1,6 +1,6 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { selectionDraft, type Excerpt, type Problem } from '../../compose/selection';
+import { selectionDraft, type Excerpt, type Problem } from '../../draft/selection';
 import { lineAuthors } from '../../git/authors';
 import { linkerFor } from '../../git/permalink';
 import { folderOf } from '../accounts/workspace-settings';

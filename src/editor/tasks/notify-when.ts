@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { senderFor } from '../../compose/sender';
-import { readProfile } from '../../config/profile';
-import { readGroups } from '../../config/settings';
+import { senderFor } from '../../accounts/sender';
+import { readProfile } from '../../accounts/read-profile';
+import { readGroups } from '../../accounts/settings';
 import { MailError } from '../../mail/mail-error';
 import { expandGroups, type Groups } from '../../message/groups';
 import { parseAddressList } from '../../message/address-list';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { mock } from 'node:test';
 import { Mail } from '../../../src/index.ts';
-import { newDraft } from '../../../src/mail/draft.ts';
+import { newDraft } from '../../../src/draft/draft.ts';
 import { cleanUp, later } from '../../support/cleanup.js';
 import { freePort } from '../../support/listen.js';
 import { startMailServer } from '../../support/mail-server.js';

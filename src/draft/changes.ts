@@ -1,5 +1,5 @@
 import type { Patch } from '../git/patches';
-import { newDraft, type Draft } from '../mail/draft';
+import { newDraft, type Draft } from './draft';
 import { codeBlock, codeSpan, escapeMarkdown } from '../message/markup';
 import { fitsInline } from './inline-limit';
 

@@ -1,6 +1,6 @@
 import { defaultSender, proxyForDisplay, resolveAccount, type ResolvedAccount } from '../mail/account';
 import { MailError } from '../mail/mail-error';
-import type { ImapSettings, Profile } from '../mail/profile';
+import type { ImapSettings, Profile } from './profile';
 import { providerForServer } from './providers';
 import { accountLayers, accountNames, type AccountSettings, type Settings } from './settings';
 

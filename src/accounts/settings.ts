@@ -2,8 +2,8 @@ import os from 'node:os';
 import path from 'node:path';
 import * as v from 'valibot';
 import { SECURITY_MODES } from '../mail/account';
-import { checked, TextList } from '../mail/checked';
-import type { Groups } from '../mail/text';
+import { checked, TextList } from './checked';
+import type { Groups } from '../message/groups';
 
 /** Values by their name after `sendoff.`, such as `smtp.host`. */
 export type Layer = Readonly<Record<string, unknown>>;

@@ -1,4 +1,4 @@
-import { newDraft, type Draft } from '../mail/draft';
+import { newDraft, type Draft } from './draft';
 import type { ParsedMessage } from '../message/parse-eml';
 
 /** HTML goes out as UTF-8 whatever it was read from, and some mail clients believe the page over the header. */

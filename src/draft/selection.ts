@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Permalink } from '../git/permalink';
-import { newDraft, type Draft } from '../mail/draft';
+import { newDraft, type Draft } from './draft';
 import { codeBlock, codeSpan, escapeMarkdown } from '../message/markup';
 import { fitsInline } from './inline-limit';
 

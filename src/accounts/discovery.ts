@@ -2,7 +2,7 @@ import dns from 'node:dns/promises';
 import { XMLParser } from 'fast-xml-parser';
 import * as v from 'valibot';
 import { resolveAccount, type Security } from '../mail/account';
-import { domainOf } from '../mail/text';
+import { domainOf } from '../message/address';
 import { PROVIDERS, type Provider } from './providers';
 
 /** A suggestion for the user to confirm: DNS answers can be forged. */

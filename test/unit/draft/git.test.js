@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { changesDraft } from '../../../src/compose/changes.ts';
+import { changesDraft } from '../../../src/draft/changes.ts';
 import { lineAuthors, repositoryAuthors } from '../../../src/git/authors.ts';
 import { commitPatches, stagedPatch, workingPatch } from '../../../src/git/patches.ts';
 import { linkerFor, linkTo } from '../../../src/git/permalink.ts';

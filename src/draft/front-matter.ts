@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { parseDocument } from 'yaml';
-import { checked, TextList } from '../mail/checked';
+import { checked, TextList } from '../accounts/checked';
 import { MailError } from '../mail/mail-error';
 
 /** A rule followed by prose is no front matter: its first line must be a key. */

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { MailError, messageOf } from '../mail/mail-error';
-import { readTextFile } from '../mail/text';
+import { readTextFile } from '../message/decode-text';
 import type { Layer, Settings } from './settings';
 
 /** The nearest `.vscode/settings.json` at or above a folder, as the workspace's layer. */

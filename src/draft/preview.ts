@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { Draft } from '../mail/draft';
+import type { Draft } from './draft';
 import { attachmentName, attachmentType, type Attachment } from '../message/attachment';
 import { escapeHtml } from '../message/markup';
 

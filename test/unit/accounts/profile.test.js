@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import os from 'node:os';
 import path from 'node:path';
-import { readProfile, secretCommand } from '../../../src/config/profile.ts';
-import { runSecretCommand } from '../../../src/config/secret-command.ts';
-import { accountNames, readGroups } from '../../../src/config/settings.ts';
-import { readNearestSettings } from '../../../src/config/settings-file.ts';
+import { readProfile, secretCommand } from '../../../src/accounts/read-profile.ts';
+import { runSecretCommand } from '../../../src/accounts/secret-command.ts';
+import { accountNames, readGroups } from '../../../src/accounts/settings.ts';
+import { readNearestSettings } from '../../../src/accounts/settings-file.ts';
 import { failure } from '../../support/messages.js';
 import { scratch } from '../../support/scratch.js';
 

@@ -1,4 +1,4 @@
-import type { ResolvedAccount } from './account';
+import type { ResolvedAccount } from '../mail/account';
 
 export interface ImapSettings {
   readonly host: string;

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { suggest } from '../../../src/compose/address-book.ts';
-import { fileDraft } from '../../../src/compose/file.ts';
-import { selectionDraft } from '../../../src/compose/selection.ts';
-import { readSendTime, usualSendTimes } from '../../../src/compose/send-time.ts';
+import { suggest } from '../../../src/draft/address-book.ts';
+import { fileDraft } from '../../../src/draft/file.ts';
+import { selectionDraft } from '../../../src/draft/selection.ts';
+import { readSendTime, usualSendTimes } from '../../../src/draft/send-time.ts';
 import { failure } from '../../support/messages.js';
 
 describe('a file as a message', () => {

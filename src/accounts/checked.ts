@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { MailError } from './mail-error';
+import { MailError } from '../mail/mail-error';
 
 /** One text or several, as settings and tasks write lists of addresses or files. */
 export const TextList = v.pipe(

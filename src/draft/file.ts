@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { newDraft, type Draft } from '../mail/draft';
+import { newDraft, type Draft } from './draft';
 import { decodeText } from '../message/decode-text';
 import { requireBodySize } from '../message/limits';
 import { parseEml } from '../message/parse-eml';

@@ -4,7 +4,7 @@ import { Resolver } from 'node:dns/promises';
 import { once } from 'node:events';
 import http from 'node:http';
 import packet from 'dns-packet';
-import { discoverServer } from '../../../src/config/discovery.ts';
+import { discoverServer } from '../../../src/accounts/discovery.ts';
 import { cleanUp, later } from '../../support/cleanup.js';
 import { listen } from '../../support/listen.js';
 

@@ -1,5 +1,5 @@
 import { expandGroups, type Groups } from '../message/groups';
-import type { Attachment, EmailMessage } from './email-message';
+import type { Attachment, EmailMessage } from '../mail/email-message';
 
 export const FORMATS = ['markdown', 'text', 'html'] as const;
 export type Format = (typeof FORMATS)[number];
