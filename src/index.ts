@@ -3,6 +3,7 @@ export type { MailAdapter } from './mail/adapter';
 export type * from './mail/email-message';
 export { Mail, type MailFactory } from './mail/mail';
 export { MailError, type CertificateSummary, type MailErrorKind, type Rejection } from './mail/mail-error';
+export type { Control, Explanation, Phrase } from './message/explanation';
 
 export { DotTerminatedMessageReader } from './net/dot-reader';
 export { DotTerminatedMessageWriter } from './net/dot-writer';

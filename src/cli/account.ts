@@ -1,22 +1,14 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { needsSecret, readProfile } from '../accounts/read-profile';
-import { accountLayers, readGroups, type AccountSettings } from '../accounts/settings';
+import { accountLayers, readGroups } from '../accounts/settings';
 import { readNearestSettings } from '../accounts/settings-file';
-import {
-  accountFromEnvironment,
-  resolveAccount,
-  SECURITY_MODES,
-  type Account,
-  type ResolvedAccount,
-} from '../mail/account';
+import { accountFromEnvironment, resolveAccount, type Account, type ResolvedAccount } from '../mail/account';
 import type { MailAdapter } from '../mail/adapter';
 import { Mail } from '../mail/mail';
 import { MailError, messageOf } from '../mail/mail-error';
 import type { Groups } from '../message/groups';
-import { choiceFlag, numberFlag, type ACCOUNT_FLAGS, type Flags } from './flags';
-
-type AccountFlags = Flags<typeof ACCOUNT_FLAGS>;
+import { accountFromFlags, type AccountFlags } from './account-flags';
 
 const SERVER_FIELDS = ['host', 'port', 'security', 'user', 'caFile', 'proxy'] as const;
 
@@ -26,23 +18,6 @@ export interface ChosenAccount {
   readonly groups: Groups;
   /** The account ready to log in. This may prompt. */
   withSecret(): Promise<Account>;
-}
-
-/** The flags' own mistakes, which `run` has to find before it starts its command. */
-export function accountFromFlags(flags: AccountFlags): AccountSettings {
-  const fields = {
-    adapter: flags.adapter,
-    host: flags.host,
-    port: numberFlag('port', flags.port, 1, 65535),
-    security: choiceFlag('security', flags.security, SECURITY_MODES),
-    user: flags.user,
-    caFile: flags['ca-file'],
-    proxy: flags.proxy,
-    timeoutSeconds: numberFlag('timeout', flags.timeout, 0.01, 86_400),
-    sendmailPath: flags['sendmail-path'],
-    graphUrl: flags['graph-url'],
-  };
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 }
 
 /** Flags win over the environment, which wins over the nearest settings file. */

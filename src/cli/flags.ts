@@ -1,50 +1,9 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { UsageError } from './exit-code';
 
-const text = { type: 'string' } as const;
-const texts = { type: 'string', multiple: true } as const;
-const flag = { type: 'boolean' } as const;
-
-export const ACCOUNT_FLAGS = {
-  account: text,
-  adapter: text,
-  host: text,
-  port: text,
-  security: text,
-  user: text,
-  'ca-file': text,
-  fingerprint: text,
-  proxy: text,
-  timeout: text,
-  'password-command': text,
-  'token-command': text,
-  'sendmail-path': text,
-  'graph-url': text,
-  'trust-workspace': flag,
-  json: flag,
-  verbose: flag,
-} as const;
-
-export const SEND_FLAGS = {
-  ...ACCOUNT_FLAGS,
-  from: text,
-  'reply-to': text,
-  to: texts,
-  cc: texts,
-  bcc: texts,
-  subject: text,
-  body: text,
-  'body-file': text,
-  encoding: text,
-  markdown: flag,
-  attach: texts,
-  header: texts,
-  partial: flag,
-  'dry-run': flag,
-} as const;
-
-export const RUN_FLAGS = { ...SEND_FLAGS, on: text, name: text, 'attach-log': flag } as const;
-export const INBOX_FLAGS = { port: text, dir: text } as const;
+export const text = { type: 'string' } as const;
+export const texts = { type: 'string', multiple: true } as const;
+export const flag = { type: 'boolean' } as const;
 
 type Options = NonNullable<ParseArgsConfig['options']>;
 export type Flags<T extends Options> = ReturnType<typeof parseArgs<{ options: T; strict: true }>>['values'];

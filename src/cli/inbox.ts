@@ -3,10 +3,10 @@ import { LocalInbox } from '../inbox/local-inbox';
 import { LOCAL_INBOX_PORT } from '../mail/account';
 import { MailError, messageOf } from '../mail/mail-error';
 import { EXIT } from './exit-code';
-import { INBOX_FLAGS, numberFlag, parseFlags } from './flags';
+import { numberFlag, parseFlags, text } from './flags';
 
 export async function inbox(args: readonly string[]): Promise<number> {
-  const flags = parseFlags(args, INBOX_FLAGS);
+  const flags = parseFlags(args, { port: text, dir: text });
   const port = numberFlag('port', flags.port, 0, 65535) ?? LOCAL_INBOX_PORT;
   const dir = path.resolve(flags.dir ?? 'sendoff-inbox');
   const stopped = new Promise(resolve => process.once('SIGINT', resolve).once('SIGTERM', resolve));

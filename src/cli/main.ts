@@ -1,25 +1,15 @@
 import { version } from '../../package.json';
-import { asMailError, type MailError } from '../mail/mail-error';
+import { asMailError } from '../mail/mail-error';
 import { EXIT, exitCodeFor, UsageError } from './exit-code';
+import { inFlagTerms } from './flag-terms';
 import { HELP } from './help';
 
 const COMMANDS = new Map<string, (args: readonly string[]) => Promise<number>>([
   ['send', async args => (await import('./send')).send(args)],
-  ['check', async args => (await import('./send')).check(args)],
+  ['check', async args => (await import('./check')).check(args)],
   ['run', async args => (await import('./run')).run(args)],
   ['inbox', async args => (await import('./inbox')).inbox(args)],
 ]);
-
-/** Errors name account fields; this is how the command line spells them. */
-const FLAG_NAMES: Record<string, string> = {
-  caFile: '--ca-file',
-  timeoutSeconds: '--timeout',
-  sendmailPath: '--sendmail-path',
-  graphUrl: '--graph-url',
-  ...Object.fromEntries(
-    ['host', 'port', 'security', 'user', 'proxy', 'fingerprint'].map(field => [field, `--${field}`]),
-  ),
-};
 
 async function main(args: readonly string[]): Promise<number> {
   const own = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
@@ -59,16 +49,6 @@ function report(error: unknown, asJson: boolean): number {
   if (asJson) console.log(JSON.stringify({ error: { kind, message, temporary, reply, rejected, certificate } }));
   console.error(`sendoff: ${message}`);
   return exitCodeFor(failure);
-}
-
-function inFlagTerms({ message, certificate, rejected }: MailError): string {
-  const text = message.replace(/"(\w+)"(?!:)/g, (quoted, field: string) =>
-    Object.hasOwn(FLAG_NAMES, field) ? `${quoted} (${FLAG_NAMES[field]})` : quoted,
-  );
-  if (certificate) return `${text} To trust it, add --fingerprint ${certificate.fingerprint}`;
-  return text
-    .replace('send to the others only', rejected.length > 0 ? '$& (--partial)' : '$&')
-    .replace('name its encoding', '$& (--encoding)');
 }
 
 // A reader that has gone, as `head` does, is no failure of ours.

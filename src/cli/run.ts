@@ -5,10 +5,14 @@ import { runCommand, type Finished } from '../notify/run-command';
 import { describeRun, taskMail } from '../notify/task-mail';
 import { requirePlaceholders } from '../notify/template';
 import { isDue } from '../notify/trigger';
-import { accountFromFlags, chooseAccount } from './account';
+import { chooseAccount } from './account';
+import { accountFromFlags } from './account-flags';
+import { deliver } from './deliver';
 import { UsageError } from './exit-code';
-import { choiceFlag, parseFlags, RUN_FLAGS } from './flags';
-import { bodyFromFlags, deliver, draftFields } from './send';
+import { choiceFlag, flag, parseFlags, text } from './flags';
+import { bodyFromFlags, draftFields, SEND_FLAGS } from './message-flags';
+
+const RUN_FLAGS = { ...SEND_FLAGS, on: text, name: text, 'attach-log': flag } as const;
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 const OTHER_SIGNALS = process.platform === 'win32' ? [] : (['SIGUSR1', 'SIGUSR2'] as const);

@@ -1,7 +1,8 @@
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
+import { phrase } from '../message/explanation';
 import { parseEndpoint } from '../net/endpoint';
-import { MailError } from './mail-error';
+import { field, MailError } from './mail-error';
 
 export const SECURITY_MODES = ['tls', 'starttls', 'none'] as const;
 export type Security = (typeof SECURITY_MODES)[number];
@@ -49,7 +50,7 @@ const TEXT_FIELDS = [
 ] as (keyof Account)[];
 
 export function resolveAccount(account: Account): ResolvedAccount {
-  for (const field of TEXT_FIELDS) if (typeof (account[field] ?? '') !== 'string') throw wrong(field, 'must be text');
+  for (const name of TEXT_FIELDS) if (typeof (account[name] ?? '') !== 'string') throw wrong(name, 'must be text');
   const adapter = account.adapter || 'smtp';
   const { host, port: portInHost } = readHost(account.host?.trim() ?? '');
   const usualPort = adapter === 'local' ? LOCAL_INBOX_PORT : account.security === 'tls' ? 465 : 587;
@@ -132,5 +133,9 @@ class Discreet {
 }
 
 function wrong(setting: keyof Account, rule: string): MailError {
-  return new MailError('config', `The account's "${setting}" ${rule}. Correct that setting.`, { setting });
+  return new MailError(
+    'config',
+    { problem: phrase`The account's ${field(setting)} ${rule}.`, cure: 'Correct that setting.' },
+    { setting },
+  );
 }

@@ -1,3 +1,4 @@
+import { control, explained, inWords, type Control, type Explanation } from '../message/explanation';
 import { InputError } from '../message/input-error';
 import type { CertificateSummary } from '../net/net-error';
 import type { SMTPReply } from '../smtp/reply';
@@ -22,6 +23,8 @@ export interface MailErrorDetails {
 /** Why a send failed. Unless `kind` is `unknown-outcome`, nobody got the message. */
 export class MailError extends Error {
   override readonly name = 'MailError';
+  /** What `message` says, as data: the cause and the cure apart, with the settings that they name. */
+  readonly explanation: Explanation;
   /** The same send may work later, and is safe to repeat. */
   readonly temporary: boolean;
   readonly reply?: SMTPReply;
@@ -35,10 +38,11 @@ export class MailError extends Error {
 
   constructor(
     readonly kind: MailErrorKind,
-    message: string,
+    what: string | Explanation,
     details: MailErrorDetails = {},
   ) {
-    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    super(inWords(explained(what)), details.cause === undefined ? undefined : { cause: details.cause });
+    this.explanation = explained(what);
     this.temporary = details.temporary ?? false;
     this.reply = details.reply;
     this.rejected = details.rejected ?? [];
@@ -48,18 +52,21 @@ export class MailError extends Error {
   }
 }
 
+/** An account field, for an explanation to name. */
+export const field = (name: keyof Account): Control => control(name);
+
 export function cancelled(): MailError {
   return new MailError('cancelled', 'The send was cancelled. Nothing was sent.');
 }
 
 export function unknownOutcome(reason: string, cause?: unknown): MailError {
-  const advice = 'Check with a recipient or in the Sent folder before sending it again.';
-  return new MailError('unknown-outcome', `The message may have been sent. ${reason} ${advice}`, { cause });
+  const cure = 'Check with a recipient or in the Sent folder before sending it again.';
+  return new MailError('unknown-outcome', { problem: `The message may have been sent. ${reason}`, cure }, { cause });
 }
 
 /** The error as a `MailError`, where it is one or stands for one. */
 export function asMailError(error: unknown): MailError | undefined {
-  if (error instanceof InputError) return new MailError('input', error.message, { cause: error.cause });
+  if (error instanceof InputError) return new MailError('input', error.explanation, { cause: error.cause });
   return error instanceof MailError ? error : undefined;
 }
 

@@ -1,6 +1,7 @@
 // How an account's server is reached and trusted.
 import { X509Certificate } from 'node:crypto';
 import fs from 'node:fs/promises';
+import { phrase, type Phrase } from '../message/explanation';
 import { decodeAs, detectUtf16 } from '../message/decode-text';
 import { fileReason } from '../message/input-error';
 import { isLoopback, parseEndpoint } from '../net/endpoint';
@@ -9,7 +10,7 @@ import { ProxySocketFactory } from '../net/proxy-socket-factory';
 import { SocketFactory } from '../net/socket-factory';
 import { TlsSocketFactory } from '../net/tls-socket-factory';
 import type { Account } from './account';
-import { MailError } from './mail-error';
+import { field, MailError } from './mail-error';
 
 export { trustedAuthorities } from '../net/trust-store';
 
@@ -30,9 +31,13 @@ export function staysOnThisComputer(host: string, proxy: string | undefined): bo
 export async function readAuthorities({ caFile }: Account): Promise<string | undefined> {
   if (!caFile) return undefined;
   const unusable = (reason: string) =>
-    new MailError('config', `The CA file ${caFile} cannot be used: ${reason}. Correct "caFile".`, {
-      setting: 'caFile',
-    });
+    new MailError(
+      'config',
+      { problem: `The CA file ${caFile} cannot be used: ${reason}.`, cure: phrase`Correct ${field('caFile')}.` },
+      {
+        setting: 'caFile',
+      },
+    );
   const bytes = await fs.readFile(caFile).catch((error: unknown) => Promise.reject(unusable(fileReason(error))));
   const blocks = decodeAs(bytes, detectUtf16(bytes) ?? 'utf-8').matchAll(/-----BEGIN CERTIFICATE-----([^-]+)-----END/g);
   const certificates = [...blocks].map(([, base64 = '']) => Buffer.from(base64, 'base64'));
@@ -45,37 +50,48 @@ export async function readAuthorities({ caFile }: Account): Promise<string | und
 
 /** A network fault, with what to do about it. */
 export function explainNetError(error: NetError): MailError {
-  const { message, certificate, fault } = error;
-  const connection = (cure: string, setting?: keyof Account) =>
-    new MailError('connection', `${message} ${cure}`, { temporary: !error.permanent, setting, cause: error });
+  const { message: problem, certificate, fault } = error;
+  const connection = (cure: Phrase, setting?: keyof Account) =>
+    new MailError('connection', { problem, cure }, { temporary: !error.permanent, setting, cause: error });
   switch (fault) {
     case 'certificate': {
       const cure = {
-        name: 'Set "host" to one of those names, or trust this one certificate for the account.',
+        name: phrase`Set ${field('host')} to one of those names, or trust this one certificate for the account.`,
         dates: "Check this computer's clock, or ask the server's owner to renew it.",
-        issuer:
-          'If you know the issuer, name its certificate in "caFile", or trust this one certificate for the account.',
+        issuer: phrase`If you know the issuer, name its certificate in ${field('caFile')}, or trust this one certificate for the account.`,
       }[certificate?.problem ?? 'issuer'];
-      return new MailError('tls', `${message} ${cure}`, {
-        certificate,
-        setting: certificate?.problem === 'name' ? 'host' : 'caFile',
-      });
+      return new MailError(
+        'tls',
+        { problem, cure },
+        {
+          certificate,
+          setting: certificate?.problem === 'name' ? 'host' : 'caFile',
+        },
+      );
     }
     case 'not-tls':
-      return new MailError('tls', `${message} This port does not start with TLS: set "security" to "starttls".`, {
-        setting: 'security',
-      });
+      return new MailError(
+        'tls',
+        { problem, cure: phrase`This port does not start with TLS: set ${field('security')} to "starttls".` },
+        {
+          setting: 'security',
+        },
+      );
     case 'handshake':
-      return new MailError('tls', `${message} Sendoff needs TLS 1.2 or later; ask the server's owner.`, {
-        cause: error,
-      });
+      return new MailError(
+        'tls',
+        { problem, cure: "Sendoff needs TLS 1.2 or later; ask the server's owner." },
+        {
+          cause: error,
+        },
+      );
     case 'proxy':
-      return connection('Check "proxy".', 'proxy');
+      return connection(phrase`Check ${field('proxy')}.`, 'proxy');
     case 'unreachable':
-      return connection('Check "host" and "port", and that you are online.', 'host');
+      return connection(phrase`Check ${field('host')} and ${field('port')}, and that you are online.`, 'host');
     case 'timeout':
       return connection(
-        'Nothing was sent. Try again; check "host" and "port", or raise "timeoutSeconds" for a slow server.',
+        phrase`Nothing was sent. Try again; check ${field('host')} and ${field('port')}, or raise ${field('timeoutSeconds')} for a slow server.`,
       );
     case 'closed':
     case 'overflow':

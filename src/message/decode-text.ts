@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs/promises';
+import { control, phrase } from './explanation';
 import { fileReason, InputError } from './input-error';
 import { requireBodySize } from './limits';
 
@@ -30,9 +31,10 @@ export function decodeText(bytes: Buffer, what: string, encoding?: string): stri
         .toString('latin1')
         .split('\n')
         .findIndex(text => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
-    throw new InputError(
-      `${what} is not UTF-8 (line ${line}); it may be Windows-1252 or another code page. Save it as UTF-8, or name its encoding.`,
-    );
+    throw new InputError({
+      problem: `${what} is not UTF-8 (line ${line}); it may be Windows-1252 or another code page.`,
+      cure: phrase`Save it as UTF-8, or ${control('encoding', 'name its encoding')}.`,
+    });
   }
   let text: string;
   try {

@@ -1,6 +1,14 @@
-/** Something is wrong with the message itself. The text gives the cause and the cure. */
+import { explained, inWords, type Explanation } from './explanation';
+
+/** Something is wrong with the message itself. */
 export class InputError extends Error {
   override readonly name = 'InputError';
+  readonly explanation: Explanation;
+
+  constructor(what: string | Explanation, options?: ErrorOptions) {
+    super(inWords(explained(what)), options);
+    this.explanation = explained(what);
+  }
 }
 
 const FILE_REASONS: Record<string, string> = {

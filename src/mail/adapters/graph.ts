@@ -3,6 +3,7 @@ import { ClientRequest, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
+import { phrase } from '../../message/explanation';
 import { addressHeader } from '../../message/headers';
 import { formatSize } from '../../message/limits';
 import { parseEndpoint } from '../../net/endpoint';
@@ -10,7 +11,7 @@ import { NetError } from '../../net/net-error';
 import type { ResolvedAccount } from '../account';
 import type { MailAdapter } from '../adapter';
 import type { ConnectionOptions, RenderedMessage } from '../email-message';
-import { cancelled, MailError, messageOf, unknownOutcome } from '../mail-error';
+import { cancelled, field, MailError, messageOf, unknownOutcome } from '../mail-error';
 import { explainNetError, socketFactories, staysOnThisComputer } from '../route';
 
 const GRAPH_URL = 'https://graph.microsoft.com/v1.0';
@@ -79,9 +80,13 @@ function endpointOf({ graphUrl, proxy }: ResolvedAccount): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol === 'https:') return url;
   if (url?.protocol === 'http:' && staysOnThisComputer(parseEndpoint(url.hostname).host, proxy)) return url;
-  throw new MailError('config', `"graphUrl" must be an https URL such as ${GRAPH_URL}. Correct it.`, {
-    setting: 'graphUrl',
-  });
+  throw new MailError(
+    'config',
+    { problem: phrase`${field('graphUrl')} must be an https URL such as ${GRAPH_URL}.`, cure: 'Correct it.' },
+    {
+      setting: 'graphUrl',
+    },
+  );
 }
 
 async function post(account: ResolvedAccount, body: string, { signal, onTrace }: ConnectionOptions): Promise<Answer> {

@@ -1,7 +1,8 @@
+import { phrase } from '../../message/explanation';
 import type { SMTPClient } from '../../smtp/smtp-client';
 import type { ResolvedAccount } from '../account';
 import type { MailAdapter } from '../adapter';
-import { MailError } from '../mail-error';
+import { field, MailError } from '../mail-error';
 import { checkBySmtp, sendBySmtp, smtpAdapter } from './smtp';
 
 /** Only the port is the account's: whatever else it says, nothing leaves this computer and no secret is used. */
@@ -16,8 +17,9 @@ const loopback = ({ port, timeoutSeconds }: ResolvedAccount): ResolvedAccount =>
 /** Another server on that port might really deliver. */
 function requireLocalInbox(client: SMTPClient): void {
   if (client.greeting?.text.includes('Sendoff Local Inbox')) return;
-  const message = `The server on port ${client.getRemotePort()} is not Local Inbox. Run "sendoff inbox" on a free port, and set "port" to it.`;
-  throw new MailError('config', message, { setting: 'port' });
+  const problem = `The server on port ${client.getRemotePort()} is not Local Inbox.`;
+  const cure = phrase`Run "sendoff inbox" on a free port, and set ${field('port')} to it.`;
+  throw new MailError('config', { problem, cure }, { setting: 'port' });
 }
 
 function explainAbsence(error: unknown, port: number): never {

@@ -5,12 +5,13 @@ import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { phrase } from '../../message/explanation';
 import { fileReason, InputError } from '../../message/input-error';
 import { FromNetASCIIOutputStream } from '../../net/netascii';
 import type { ResolvedAccount } from '../account';
 import type { MailAdapter } from '../adapter';
 import type { Envelope } from '../email-message';
-import { cancelled, MailError, unknownOutcome, type MailErrorKind } from '../mail-error';
+import { cancelled, field, MailError, unknownOutcome, type MailErrorKind } from '../mail-error';
 
 const USUAL_PATHS = ['/usr/sbin', '/usr/lib'];
 const MAX_OUTPUT = 4096;
@@ -65,8 +66,12 @@ async function findProgram({ sendmailPath }: ResolvedAccount): Promise<string> {
     );
     if (runnable) return file;
   }
-  const message = `The program "${name}" was not found, or cannot be run. Install it, or set "sendmailPath".`;
-  throw new MailError('config', message, { setting: 'sendmailPath' });
+  const problem = `The program "${name}" was not found, or cannot be run.`;
+  throw new MailError(
+    'config',
+    { problem, cure: phrase`Install it, or set ${field('sendmailPath')}.` },
+    { setting: 'sendmailPath' },
+  );
 }
 
 async function run(program: string, envelope: Envelope, spool: string, account: ResolvedAccount, signal?: AbortSignal) {
@@ -88,9 +93,13 @@ async function run(program: string, envelope: Envelope, spool: string, account: 
     child.stderr?.on('data', collect);
     const [code] = (await once(child, 'close').catch((cause: unknown) => {
       if (child.pid !== undefined) throw unknownOutcome(`${program} had all of it when the send was cancelled.`);
-      throw new MailError('config', `Could not run ${program}: ${fileReason(cause)}. Check "sendmailPath".`, {
-        setting: 'sendmailPath',
-      });
+      throw new MailError(
+        'config',
+        { problem: `Could not run ${program}: ${fileReason(cause)}.`, cure: phrase`Check ${field('sendmailPath')}.` },
+        {
+          setting: 'sendmailPath',
+        },
+      );
     })) as [number | null];
     return verdict(program, code, output.replace(/[\s\p{Cc}]+/gu, ' ').trim());
   } finally {

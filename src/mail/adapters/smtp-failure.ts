@@ -1,12 +1,14 @@
 // From what went wrong in the dialogue to what the user can do about it.
+import { control, phrase, type Phrase } from '../../message/explanation';
 import { NetError } from '../../net/net-error';
 import { SMTPError, SMTPRefusal, type Rejection } from '../../smtp/smtp-error';
 import type { Account } from '../account';
-import { asMailError, cancelled, MailError, messageOf, unknownOutcome, type MailErrorKind } from '../mail-error';
+import { asMailError, cancelled, field, MailError, messageOf, unknownOutcome, type MailErrorKind } from '../mail-error';
 import { explainNetError } from '../route';
 
 /** In the message. The error's `rejected` has them all. */
 const MAX_LISTED = 20;
+const PARTIAL = control('partial', 'send to the others only');
 
 export function explainFailure(error: unknown, signal: AbortSignal | undefined): MailError {
   if (error instanceof SMTPError) return explainFault(error);
@@ -17,40 +19,42 @@ export function explainFailure(error: unknown, signal: AbortSignal | undefined):
   return asMailError(error) ?? new MailError('input', `Nothing was sent: ${messageOf(error)}`, { cause: error });
 }
 
-function explainFault({ fault, message, cause }: SMTPError): MailError {
+function explainFault({ fault, message: problem, cause }: SMTPError): MailError {
   switch (fault) {
     case 'unconfirmed':
-      return unknownOutcome(`All of it went out, but no verdict came back: ${message}`, cause);
+      return unknownOutcome(`All of it went out, but no verdict came back: ${problem}`, cause);
     case 'protocol':
-      return new MailError('connection', `${message} Check that "host" and "port" name an SMTP server.`, {
-        setting: 'port',
-      });
+      return new MailError(
+        'connection',
+        { problem, cure: phrase`Check that ${field('host')} and ${field('port')} name an SMTP server.` },
+        {
+          setting: 'port',
+        },
+      );
     case 'no-starttls': {
-      const cure =
-        'Nothing was sent unencrypted. Use the provider\'s port 587 or 465; for a trusted server with no TLS, set "security" to "none".';
-      return new MailError('tls', `${message} ${cure}`, { setting: 'security' });
+      const cure = phrase`Nothing was sent unencrypted. Use the provider's port 587 or 465; for a trusted server with no TLS, set ${field('security')} to "none".`;
+      return new MailError('tls', { problem, cure }, { setting: 'security' });
     }
     case 'injection':
-      return new MailError(
-        'tls',
-        `${message} Something on the network may be interfering. Try another network, or "security": "tls".`,
-      );
+      return new MailError('tls', {
+        problem,
+        cure: 'Something on the network may be interfering. Try another network, or "security": "tls".',
+      });
     case 'no-mechanism': {
-      const cure =
-        'The password was not tried. Check "port" and "security", or clear "user" if the server needs no login.';
-      return new MailError('auth', `${message} ${cure}`, { setting: 'user' });
+      const cure = phrase`The password was not tried. Check ${field('port')} and ${field('security')}, or clear ${field('user')} if the server needs no login.`;
+      return new MailError('auth', { problem, cure }, { setting: 'user' });
     }
     case 'no-smtputf8':
-      return new MailError('refused', `${message} Use an ASCII address for that person, or another server.`);
+      return new MailError('refused', { problem, cure: 'Use an ASCII address for that person, or another server.' });
     case 'too-large':
-      return new MailError(
-        'refused',
-        `${message} Remove attachments or send a link; encoding adds a third to a file's size.`,
-      );
+      return new MailError('refused', {
+        problem,
+        cure: "Remove attachments or send a link; encoding adds a third to a file's size.",
+      });
   }
 }
 
-type Advice = readonly [kind: MailErrorKind, cure: string, setting?: keyof Account];
+type Advice = readonly [kind: MailErrorKind, cure: Phrase, setting?: keyof Account];
 
 /** Replies that mean something more exact than their step suggests, by code and enhanced code. */
 const KNOWN_REPLIES: readonly (readonly [RegExp, Advice])[] = [
@@ -72,13 +76,10 @@ const KNOWN_REPLIES: readonly (readonly [RegExp, Advice])[] = [
   ],
   [
     /^53[08] .*(STARTTLS|encryption)/i,
-    ['tls', 'The server requires encryption. Set "security" to "starttls".', 'security'],
+    ['tls', phrase`The server requires encryption. Set ${field('security')} to "starttls".`, 'security'],
   ],
-  [
-    /^\d+ [45]\.5\.3\b/,
-    ['refused', 'The server takes fewer recipients at once. Split the list, or send to the others only.'],
-  ],
-  [/^530 /, ['auth', 'The server requires a login. Set "user".', 'user']],
+  [/^\d+ [45]\.5\.3\b/, ['refused', phrase`The server takes fewer recipients at once. Split the list, or ${PARTIAL}.`]],
+  [/^530 /, ['auth', phrase`The server requires a login. Set ${field('user')}.`, 'user']],
   [
     /^(552 (?!5\.2\.2|5\.7)|5\d\d 5\.3\.4\b)/,
     ['refused', 'The message may be too large. Remove attachments or send a link.'],
@@ -86,12 +87,17 @@ const KNOWN_REPLIES: readonly (readonly [RegExp, Advice])[] = [
 ];
 
 const STEPS: Record<SMTPRefusal['step'], readonly [what: string, ...Advice]> = {
-  greeting: ['the connection', 'connection', 'Check "host" and "port", or ask the server\'s owner.', 'host'],
+  greeting: [
+    'the connection',
+    'connection',
+    phrase`Check ${field('host')} and ${field('port')}, or ask the server's owner.`,
+    'host',
+  ],
   hello: ["this computer's greeting", 'connection', "Ask the server's owner."],
   starttls: ['to start TLS', 'tls', 'Ask the server\'s owner, or try its port 465 with "security": "tls".', 'security'],
   auth: ['the login', 'auth', 'Check the user name and the password or token.', 'password'],
   sender: ['the sender', 'refused', 'Use a From address that this account may send as.', 'from'],
-  recipients: ['a recipient', 'refused', 'Correct or remove the address, or choose to send to the others only.'],
+  recipients: ['a recipient', 'refused', phrase`Correct or remove the address, or choose to ${PARTIAL}.`],
   data: ['the message', 'refused', "Change what the server objects to, or ask the server's owner."],
 };
 
@@ -105,7 +111,11 @@ function explainRefusal({ step, reply, rejected }: SMTPRefusal): MailError {
   const [kind, cure, setting] = temporary ? later : (known ?? usual);
   const refusal =
     rejected.length > 0 ? `${listRejections(rejected)}. Nobody got the message` : `${what} (${reply.toString()})`;
-  return new MailError(kind, `The server refused ${refusal}. ${cure}`, { temporary, reply, rejected, setting });
+  return new MailError(
+    kind,
+    { problem: `The server refused ${refusal}.`, cure },
+    { temporary, reply, rejected, setting },
+  );
 }
 
 function listRejections(rejected: readonly Rejection[]): string {

@@ -1,3 +1,4 @@
+import { phrase } from '../../message/explanation';
 import { formatEndpoint } from '../../net/endpoint';
 import { NetError } from '../../net/net-error';
 import type { TlsSocketFactory } from '../../net/tls-socket-factory';
@@ -5,7 +6,7 @@ import type { Credentials } from '../../smtp/mechanisms';
 import { SMTPClient } from '../../smtp/smtp-client';
 import type { ResolvedAccount } from '../account';
 import type { ConnectionOptions } from '../email-message';
-import { MailError } from '../mail-error';
+import { field, MailError } from '../mail-error';
 import { socketFactories, staysOnThisComputer } from '../route';
 
 /** Few servers take longer to greet, and those that do lose nothing but a second connection. */
@@ -18,9 +19,13 @@ export interface SessionOptions extends ConnectionOptions {
 /** A client that is connected, secured and logged in as the account says. */
 export async function openSession(account: ResolvedAccount, options: SessionOptions): Promise<SMTPClient> {
   if (!account.host) {
-    throw new MailError('config', 'No mail server is set. Set "host" to your provider\'s SMTP server.', {
-      setting: 'host',
-    });
+    throw new MailError(
+      'config',
+      { problem: 'No mail server is set.', cure: phrase`Set ${field('host')} to your provider's SMTP server.` },
+      {
+        setting: 'host',
+      },
+    );
   }
   const credentials = credentialsOf(account);
   const { plain, tls } = await socketFactories(account);
@@ -76,14 +81,18 @@ function credentialsOf({
 }: ResolvedAccount): Credentials | undefined {
   if (!user) return undefined;
   if (security === 'none' && !staysOnThisComputer(host, proxy)) {
-    const message = `Logging in to ${host} with security "none" would send the password unencrypted. Set "security" to "starttls" or "tls".`;
-    throw new MailError('config', message, { setting: 'security' });
+    const problem = `Logging in to ${host} with security "none" would send the password unencrypted.`;
+    const cure = phrase`Set ${field('security')} to "starttls" or "tls".`;
+    throw new MailError('config', { problem, cure }, { setting: 'security' });
   }
   if (accessToken) return { user, accessToken };
   if (password) return { user, password };
   throw new MailError(
     'auth',
-    `There is no password for ${user}. Give one, or clear "user" if the server needs no login.`,
+    {
+      problem: `There is no password for ${user}.`,
+      cure: phrase`Give one, or clear ${field('user')} if the server needs no login.`,
+    },
     { setting: 'password' },
   );
 }
@@ -106,8 +115,8 @@ async function connectInPlainText(
       socket => Boolean(socket.destroy()),
       (error: unknown) => error instanceof NetError && error.fault === 'certificate',
     );
-    const message = `${formatEndpoint(host, port)} expects TLS from the first byte, but "security" is "${account.security}". Set it to "tls".`;
-    if (answered) over.abort(new MailError('tls', message, { setting: 'security' }));
+    const problem = phrase`${formatEndpoint(host, port)} expects TLS from the first byte, but ${field('security')} is "${account.security}".`;
+    if (answered) over.abort(new MailError('tls', { problem, cure: 'Set it to "tls".' }, { setting: 'security' }));
   };
   const timer = setTimeout(() => void probe(), Math.min(SUSPICIOUS_SILENCE, timeout / 2));
   client.setAbortSignal(signal ? AbortSignal.any([signal, over.signal]) : over.signal);

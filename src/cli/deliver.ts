@@ -1,0 +1,49 @@
+import { pipeline } from 'node:stream/promises';
+import { senderFor } from '../accounts/sender';
+import { fillMessage, type Draft } from '../draft/draft';
+import { imagesOf } from '../draft/preview';
+import type { ConnectionOptions, Receipt } from '../mail/email-message';
+import { Mail } from '../mail/mail';
+import type { ChosenAccount } from './account';
+import type { SendFlags } from './message-flags';
+
+/** Sends the draft, or prints it for `--dry-run`, and tells `report` what happened. */
+export async function deliver(
+  draft: Draft,
+  chosen: ChosenAccount,
+  flags: SendFlags,
+  report: NodeJS.WriteStream,
+): Promise<void> {
+  const from = draft.from || (await senderFor(chosen.account, process.cwd()));
+  // The message is checked before anyone is asked for a password.
+  const message = await fillMessage(Mail.newMessage({ ...chosen.account, from }), draft, chosen.groups).render();
+  for (const image of await imagesOf(draft)) console.error(`sendoff: including the image ${image.path}`);
+  if (flags['dry-run']) return pipeline(message.stream(), process.stdout, { end: false });
+
+  const outgoing = Mail.newMessage(await chosen.withSecret()).setRendered(message);
+  const receipt = await interruptible(flags, options => outgoing.send({ ...options, partial: flags.partial }));
+  for (const { address, reply } of receipt.rejected)
+    console.error(`sendoff: not sent to ${address}: ${reply.toString()}`);
+  report.write(`${flags.json ? JSON.stringify(receipt) : summary(receipt, chosen)}\n`);
+}
+
+function summary({ accepted, response }: Receipt, { account }: ChosenAccount): string {
+  const outcome = account.adapter === 'local' ? 'Caught by Local Inbox, not delivered to' : 'Sent to';
+  return `${outcome} ${accepted.join(', ')}${response && ` (${response})`}`;
+}
+
+/** Ctrl+C cancels instead of killing, so that the exit code still says whether the message may have gone. */
+export async function interruptible<T>(
+  { verbose }: { verbose?: boolean },
+  work: (options: ConnectionOptions) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  const cancel = () => controller.abort();
+  process.once('SIGINT', cancel).once('SIGTERM', cancel);
+  try {
+    return await work({ signal: controller.signal, onTrace: verbose ? line => console.error(line) : undefined });
+  } finally {
+    process.off('SIGINT', cancel).off('SIGTERM', cancel);
+    await Mail.close();
+  }
+}
