@@ -21,6 +21,10 @@ export interface Draft {
   readonly headers: Readonly<Record<string, string>>;
   /** Where the Markdown's images are looked for. */
   readonly baseDir?: string;
+  /** The time, in milliseconds, that a message being edited was scheduled for. */
+  readonly sendAt?: number;
+  /** Who wrote it, if not the user: 'assistant', for one. */
+  readonly writtenBy?: string;
 }
 
 export const RECIPIENT_FIELDS = ['to', 'cc', 'bcc'] as const;

@@ -25,6 +25,8 @@ export interface Envelope {
   readonly bcc: readonly string[];
   /** An address has non-ASCII letters before its @, so the message needs SMTPUTF8. */
   readonly international: boolean;
+  /** The message holds bytes above 127 as they are, so it needs 8BITMIME (RFC 6152). */
+  readonly eightBit?: boolean;
 }
 
 /** A finished message: what an adapter is given to carry. */
