@@ -25,8 +25,20 @@ export interface Account {
   readonly caFile?: string;
   /** The SHA-256 fingerprint of one certificate to trust for this account. */
   readonly fingerprint?: string;
-  /** An `http://` or `socks5://` URL. */
+  /** A PEM file with the certificate to show to a server that asks for one. It may hold the key too. */
+  readonly certFile?: string;
+  /** A PEM file with that certificate's private key, not encrypted. */
+  readonly keyFile?: string;
+  /** An `http://`, `https://` or `socks5://` URL. */
   readonly proxy?: string;
+  /** This computer's proxy for the web. Graph uses it unless `proxy` is set. SMTP does not: few let mail through. */
+  readonly webProxy?: string;
+  /** Hosts that are reached without `webProxy`, separated by commas as in `NO_PROXY`. */
+  readonly noProxy?: string;
+  /** What this computer calls itself in EHLO. By default its full name, or else its IP address. */
+  readonly helloName?: string;
+  /** False never uses BDAT, for a server or firewall that offers CHUNKING and then mishandles it. */
+  readonly chunking?: boolean;
   /** How long the server may make no progress; 30 by default. Its verdict on a message gets 20 times as long. */
   readonly timeoutSeconds?: number;
   /** The sender of a message that sets none. By default `user`, if that is an address. */
@@ -46,7 +58,7 @@ export const LOCAL_INBOX_PORT = 2525;
 
 const TEXT_FIELDS = [
   ...['adapter', 'host', 'security', 'user', 'password', 'accessToken', 'caFile', 'fingerprint', 'proxy'],
-  ...['from', 'replyTo', 'sendmailPath', 'graphUrl'],
+  ...['certFile', 'keyFile', 'webProxy', 'noProxy', 'helloName', 'from', 'replyTo', 'sendmailPath', 'graphUrl'],
 ] as (keyof Account)[];
 
 export function resolveAccount(account: Account): ResolvedAccount {
