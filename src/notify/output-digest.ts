@@ -28,20 +28,29 @@ export class OutputDigest {
   #tail: string[] = [];
   #tailLength = 0;
   #dropped = 0;
+  #stderr = '';
 
-  constructor(private readonly secrets: readonly string[] = []) {}
+  /** `decode` reads a line that is not UTF-8. In Windows-1252, every byte is valid. */
+  constructor(
+    private readonly secrets: readonly string[] = [],
+    private readonly decode = (line: Buffer) => decodeAs(line, 'windows-1252'),
+  ) {}
 
   /** A function to pass one stream's bytes to. Each stream has its own, so that their lines do not mix. */
-  channel(): (chunk: Buffer) => void {
+  channel(name: 'stdout' | 'stderr' = 'stdout'): (chunk: Buffer) => void {
+    const keep = (lines: string) => {
+      if (name === 'stderr') this.#stderr = (this.#stderr + lines).slice(-SHOWN_SOURCE);
+      this.#keep(lines);
+    };
     let wide: InstanceType<typeof TextDecoder> | null | undefined;
     let open: Buffer = Buffer.alloc(0);
-    this.#flushes.push(() => open.length > 0 && this.#keep(`${decodeLines(open)}\n`));
+    this.#flushes.push(() => open.length > 0 && keep(`${decodeLines(open, this.decode)}\n`));
     return chunk => {
       if (wide === undefined) wide = detectUtf16(chunk) ? new TextDecoder(detectUtf16(chunk)) : null;
       const piece = wide ? Buffer.from(wide.decode(chunk, { stream: true })) : chunk;
       const bytes = open.length > 0 ? Buffer.concat([open, piece]) : piece;
       const end = bytes.lastIndexOf('\n') + 1;
-      if (end > 0) this.#keep(decodeLines(bytes.subarray(0, end)));
+      if (end > 0) keep(decodeLines(bytes.subarray(0, end), this.decode));
       let start = Math.max(end, bytes.length - MAX_OPEN_LINE);
       // Never from the middle of a UTF-8 character.
       while (start > end && ((bytes[start] ?? 0) & 0xc0) === 0x80) start++;
@@ -57,9 +66,12 @@ export class OutputDigest {
     const tail = this.#tail.join('');
     const gap = this.#dropped > 0 ? `\n[… about ${formatSize(this.#dropped)} of output left out …]\n\n` : '';
     const kept = tail ? this.#head + gap + tail : this.#head;
+    const end = (raw: string, count: number) => clean(raw.slice(-SHOWN_SOURCE)).slice(-count).map(clip);
+    const [shown, stderr] = [end(kept, SHOWN_LINES), end(this.#stderr, 10)];
+    const earlier = stderr.every(line => !line || shown.includes(line)) ? [] : ['', '[the end of stderr]', ...stderr];
     return {
       errors: this.#errors.found.flatMap(clean).map(clip),
-      tail: clean(kept.slice(-SHOWN_SOURCE)).slice(-SHOWN_LINES).map(clip).join('\n'),
+      tail: [...shown, ...earlier].join('\n'),
       log: () => `${clean(kept).join('\n')}\n`,
     };
   }
@@ -83,12 +95,12 @@ export class OutputDigest {
   }
 }
 
-/** A build mixes its tools' encodings. A line that is not UTF-8 is read as Windows-1252, in which every byte is valid. */
-function decodeLines(bytes: Buffer): string {
+/** A build mixes its tools' encodings. */
+function decodeLines(bytes: Buffer, decode: (line: Buffer) => string): string {
   if (isUtf8(bytes)) return bytes.toString().replace(/^\ufeff/, '');
   const lines = bytes
     .toString('latin1')
     .split('\n')
     .map(line => Buffer.from(line, 'latin1'));
-  return lines.map(line => (isUtf8(line) ? line.toString() : decodeAs(line, 'windows-1252'))).join('\n');
+  return lines.map(line => (isUtf8(line) ? line.toString() : decode(line))).join('\n');
 }
