@@ -1,39 +1,41 @@
-import { execFile } from 'node:child_process';
+import { findProgram } from '../system/find-program';
+import { readProgram } from '../system/start-program';
 
 const MAX_OUTPUT = 256 * 1024 * 1024;
+const SETTINGS = ['--literal-pathspecs', '-c', 'core.quotePath=false', '-c', 'log.showSignature=false'];
 
 interface GitOptions {
-  readonly input?: string;
+  readonly input?: string | Uint8Array;
   readonly env?: NodeJS.ProcessEnv;
 }
 
+let readGitPath = (): unknown => undefined;
+
+/** `read` gives the editor's `git.path`: a path, or several to try in turn. If none is a program, the PATH's git is used. */
+export function useGitPath(read: () => unknown): void {
+  readGitPath = read;
+}
+
 /** What git prints, byte for byte. */
-export function git(cwd: string, args: readonly string[], { input, env }: GitOptions = {}): Promise<Buffer> {
-  const settings = ['--literal-pathspecs', '-c', 'core.quotePath=false', '-c', 'log.showSignature=false'];
-  const options = {
+export async function git(cwd: string, args: readonly string[], { input, env }: GitOptions = {}): Promise<Buffer> {
+  const { exitCode, killed, stdout, stderr } = await readProgram([gitProgram(), ...SETTINGS, ...args], {
     cwd,
     env: { ...process.env, GIT_OPTIONAL_LOCKS: '0', ...env },
-    maxBuffer: MAX_OUTPUT,
-    windowsHide: true,
-  };
-  return new Promise((resolve, reject) => {
-    const child = execFile(
-      'git',
-      [...settings, ...args],
-      { ...options, encoding: 'buffer' },
-      (error, stdout, stderr) => {
-        if (error)
-          reject(new Error(`git ${args[0]} failed: ${stderr.toString().trim() || error.message}`, { cause: error }));
-        else resolve(stdout);
-      },
-    );
-    // Git may end without reading its input; its exit code says why.
-    child.stdin?.on('error', () => undefined).end(input);
+    input,
+    maxBytes: MAX_OUTPUT,
   });
+  if (exitCode === 0) return stdout;
+  const reason = killed ? 'it was stopped, or printed too much' : stderr.toString().trim() || `exit code ${exitCode}`;
+  throw new Error(`git ${args[0]} failed: ${reason}`);
 }
 
 /** For facts that are nice to have: undefined where there is no git, no repository or no answer. */
 export async function askGit(cwd: string, args: readonly string[], options?: GitOptions): Promise<string | undefined> {
   const output = await git(cwd, args, options).catch(() => undefined);
   return output?.toString().trimEnd() || undefined;
+}
+
+function gitProgram(): string {
+  const paths = [readGitPath()].flat().filter(file => typeof file === 'string');
+  return paths.map(file => findProgram(file)).find(Boolean) ?? 'git';
 }

@@ -1,0 +1,17 @@
+/**
+ * The variables for a program that we start. The editor sets ELECTRON_RUN_AS_NODE for its extensions, and with it any
+ * Electron application, `code` included, starts as plain Node.
+ */
+export function environmentFor(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const byName = new Map(Object.entries(env).map(entry => [fold(entry[0]), entry]));
+  byName.delete('ELECTRON_RUN_AS_NODE');
+  return Object.fromEntries(byName.values());
+}
+
+/** As `env[name]`, but also right for a copy of `process.env`. The last spelling wins. */
+export function variable(env: NodeJS.ProcessEnv, name: string): string | undefined {
+  return Object.entries(env).findLast(([key]) => fold(key) === fold(name))?.[1];
+}
+
+/** On Windows, Path and PATH are one variable. */
+const fold = (name: string) => (process.platform === 'win32' ? name.toUpperCase() : name);

@@ -1,0 +1,157 @@
+// The one way to start a program, with the same rules on every system.
+import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { constants } from 'node:os';
+import path from 'node:path';
+import { cmdArguments, cmdPath, isBatchFile, isBuiltIn } from './cmd-line';
+import { environmentFor } from './environment';
+import { findProgram, isBareName, type Search } from './find-program';
+
+const DRAIN_AFTER_EXIT = 100;
+const QUIET_AFTER_EXIT = 1000;
+
+/** A program with its arguments, which stay text; or a line for the system's shell. */
+export type Command = string | readonly string[];
+
+export interface StartOptions extends Search, Pick<SpawnOptions, 'stdio' | 'detached' | 'signal' | 'killSignal'> {
+  /** Milliseconds after which it is killed. */
+  readonly timeout?: number;
+  /** Goes on reading after its end, for as long as something that it left behind keeps printing. */
+  readonly followOutput?: boolean;
+}
+
+export interface Ending {
+  /** As a shell gives it: 128 plus the number of a fatal signal. */
+  readonly exitCode: number;
+  /** A signal ended it: anyone's, or ours for `timeout` or `signal`. */
+  readonly killed: boolean;
+  readonly seconds: number;
+}
+
+export interface Program extends Pick<ChildProcess, 'pid' | 'stdin' | 'stdout' | 'stderr' | 'kill'> {
+  /** After its end and its last output. Rejects with a `StartError`, and only if it never ran. */
+  readonly ended: Promise<Ending>;
+}
+
+export class StartError extends Error {
+  override readonly name = 'StartError';
+
+  constructor(
+    program: string,
+    /** Such as "not found". It does not repeat the command, which may hold a secret. */
+    readonly reason: string,
+    /** As a shell gives it: 127 if the program is missing, else 126. */
+    readonly exitCode: 126 | 127 = 126,
+  ) {
+    super(`Could not run ${program}: ${reason}.`);
+  }
+}
+
+export function startProgram(command: Command, options: StartOptions = {}): Program {
+  const name = typeof command === 'string' ? 'the shell' : (command[0] ?? '');
+  try {
+    const child = launch(command, options);
+    // It may end without reading its input; its exit code says why.
+    child.stdin?.on('error', () => undefined);
+    const { pid, stdin, stdout, stderr } = child;
+    const kill: Program['kill'] = signal => pid !== undefined && child.kill(signal);
+    return { pid, stdin, stdout, stderr, kill, ended: endOf(child, name, options) };
+  } catch (error) {
+    return {
+      stdin: null,
+      stdout: null,
+      stderr: null,
+      kill: () => false,
+      ended: Promise.reject(startError(name, error)),
+    };
+  }
+}
+
+/** Runs a program to its end, and gives all that it printed. One that prints more than `maxBytes` is killed. */
+export async function readProgram(
+  command: Command,
+  { input, maxBytes = 1024 * 1024, ...options }: StartOptions & { input?: string | Uint8Array; maxBytes?: number } = {},
+): Promise<Ending & { stdout: Buffer; stderr: Buffer }> {
+  const program = startProgram(command, options);
+  const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
+  let size = 0;
+  for (const name of ['stdout', 'stderr'] as const)
+    program[name]?.on('data', (chunk: Buffer) =>
+      (size += chunk.length) > maxBytes ? program.kill('SIGKILL') : output[name].push(chunk),
+    );
+  program.stdin?.end(input);
+  const ending = await program.ended;
+  const cutShort = size > maxBytes && { killed: true, exitCode: 128 + constants.signals.SIGKILL };
+  return { ...ending, ...cutShort, stdout: Buffer.concat(output.stdout), stderr: Buffer.concat(output.stderr) };
+}
+
+function launch(command: Command, options: StartOptions): ChildProcess {
+  const { cwd, env = process.env, stdio, detached, signal, killSignal } = options;
+  const settings = { cwd, env: environmentFor(env), stdio, detached, signal, killSignal, windowsHide: true };
+  // The system would report this as a missing program.
+  if (cwd && !existsSync(cwd)) throw new Error(`there is no folder ${cwd}`);
+  const onWindows = process.platform === 'win32';
+  if (typeof command === 'string') return spawn(command, { ...settings, shell: onWindows ? cmdPath() : true });
+
+  const [name = '', ...args] = command;
+  const file = findProgram(name, options);
+  if (onWindows && (file ? isBatchFile(file) : isBuiltIn(name)))
+    return spawn(cmdPath(), cmdArguments([file ?? name, ...args]), { ...settings, windowsVerbatimArguments: true });
+  if (!file) throw notFound(name, cwd);
+  // Some programs, such as busybox, go by the name that they were called with.
+  return spawn(file, args, { ...settings, argv0: onWindows ? undefined : name });
+}
+
+function notFound(name: string, cwd = ''): StartError {
+  if (!isBareName(name) && existsSync(path.resolve(cwd, name)))
+    return new StartError(name, 'it is not a program, or may not be run');
+  const here = `.${path.sep}${name}`;
+  const hint = findProgram(here, { cwd }) ? ` on the PATH. For the one in this folder, write ${here}` : '';
+  return new StartError(name, `not found${hint}`, 127);
+}
+
+function startError(name: string, error: unknown): StartError {
+  if (error instanceof StartError) return error;
+  const { code, message } = error as NodeJS.ErrnoException;
+  // The file was there a moment ago, so what is missing is the program in its #! line.
+  if (code === 'ENOENT') return new StartError(name, 'its interpreter was not found', 127);
+  return new StartError(name, code ?? message);
+}
+
+function endOf(
+  child: ChildProcess,
+  name: string,
+  { timeout, killSignal, followOutput }: StartOptions,
+): Promise<Ending> {
+  const started = performance.now();
+  return new Promise((resolve, reject) => {
+    child.on('error', error => child.pid === undefined && reject(startError(name, error)));
+    if (child.pid === undefined) return;
+    const limit = timeout ? setTimeout(() => child.kill(killSignal), timeout) : undefined;
+    child.once('exit', (code, signal) => {
+      clearTimeout(limit);
+      const exitCode = code ?? 128 + (signal ? constants.signals[signal] : 0);
+      const ending = { exitCode, killed: code === null, seconds: (performance.now() - started) / 1000 };
+      const watch = closeWhenRead(child, followOutput);
+      child.once('close', () => {
+        clearInterval(watch);
+        resolve(ending);
+      });
+    });
+  });
+}
+
+/** A daemon that the program left behind, such as gpg-agent, may hold its output open for ever. */
+function closeWhenRead({ stdout, stderr }: ChildProcess, follow = false): NodeJS.Timeout {
+  const pipes = [stdout, stderr].filter(pipe => pipe !== null) as Socket[];
+  const bytesRead = () => pipes.reduce((sum, pipe) => sum + pipe.bytesRead, 0);
+  let before = bytesRead();
+  const look = () => {
+    const isActive = follow && bytesRead() > before;
+    before = bytesRead();
+    if (!isActive && pipes.every(pipe => pipe.readableLength === 0)) pipes.forEach(pipe => pipe.destroy());
+  };
+  // Timers run before input is read, so after a busy spell the look must wait its turn.
+  return setInterval(() => setImmediate(look), follow ? QUIET_AFTER_EXIT : DRAIN_AFTER_EXIT);
+}
