@@ -1,10 +1,12 @@
-// Version 1 of the store's format. A change here needs a new version, and a migration from this one.
+// Version 2 of the store's format. It only adds optional fields to version 1, so these schemas read both. A change here
+// needs a new version: an older release would drop a field that it does not know.
 import * as v from 'valibot';
 import { SECURITY_MODES } from '../mail/account';
 import { FORMATS } from '../draft/draft';
 
 const text = v.string();
 const maybeText = v.optional(v.string());
+const maybeFlag = v.optional(v.boolean());
 const texts = v.pipe(v.array(v.string()), v.readonly());
 /** Milliseconds since 1970. */
 const time = v.number();
@@ -25,10 +27,20 @@ export const DraftRecord = v.object({
   format: v.picklist(FORMATS),
   headers: v.record(text, text),
   baseDir: maybeText,
+  /** When a message that is being edited was to go. */
+  sendAt: v.optional(time),
+  /** Who wrote it, if not the user. */
+  writtenBy: maybeText,
   attachments: v.array(v.object({ file: fileName, filename: text, contentType: maybeText, cid: maybeText })),
 });
 
-const Envelope = v.object({ sender: text, recipients: texts, bcc: texts, international: v.boolean() });
+const Envelope = v.object({
+  sender: text,
+  recipients: texts,
+  bcc: texts,
+  international: v.boolean(),
+  eightBit: maybeFlag,
+});
 const Refusal = v.object({ address: text, reply: text, temporary: v.boolean() });
 const Delivery = v.object({ at: time, accepted: texts, rejected: v.array(Refusal), response: text });
 
@@ -42,6 +54,10 @@ const Profile = v.object({
     timeoutSeconds: v.number(),
     user: maybeText,
     caFile: maybeText,
+    certFile: maybeText,
+    keyFile: maybeText,
+    helloName: maybeText,
+    chunking: maybeFlag,
     proxy: maybeText,
     sendmailPath: maybeText,
     graphUrl: maybeText,
@@ -51,6 +67,7 @@ const Profile = v.object({
     v.object({ host: text, port: v.number(), security: v.picklist(['tls', 'starttls']), folder: maybeText }),
   ),
   workspaceChanges: texts,
+  workspaceHost: maybeFlag,
 });
 
 export const OutboxRecord = v.object({

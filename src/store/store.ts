@@ -7,7 +7,9 @@ import * as v from 'valibot';
 import { MailError } from '../mail/mail-error';
 import { codeOf, makeFolder, move, unlessGone } from './durable-file';
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
+const Readable = v.object({ version: v.picklist([1, FORMAT_VERSION]) });
+const Newer = v.object({ version: v.pipe(v.number(), v.gtValue(FORMAT_VERSION)) });
 const AREAS = ['drafts', 'outbox', 'sent', 'inbox', 'damaged', 'tmp'] as const;
 export type Area = (typeof AREAS)[number];
 
@@ -55,12 +57,12 @@ export class Store {
     });
     if (!bytes) return undefined;
     const json = parseJson(bytes);
-    if (v.is(v.object({ version: v.pipe(v.number(), v.gtValue(FORMAT_VERSION)) }), json)) {
+    if (v.is(Newer, json)) {
       this.#report('Some stored mail was written by a newer Sendoff. It is left untouched: update Sendoff to open it.');
       return undefined;
     }
     const result = v.safeParse(schema, json);
-    if (result.success && v.is(v.object({ version: v.literal(FORMAT_VERSION) }), json)) return result.output;
+    if (result.success && v.is(Readable, json)) return result.output;
     await this.setAside(item);
     return undefined;
   }
