@@ -21,11 +21,16 @@ export interface ChosenAccount {
 }
 
 /** Flags win over the environment, which wins over the nearest settings file. */
-export async function chooseAccount(flags: AccountFlags & { 'dry-run'?: boolean }): Promise<ChosenAccount> {
+export async function chooseAccount(
+  flags: AccountFlags & { 'dry-run'?: boolean },
+  { workspace: useWorkspace = true } = {},
+): Promise<ChosenAccount> {
   const { password, accessToken, ...environment } = accountFromEnvironment(process.env);
   const own = { ...environment, ...accountFromFlags(flags) };
   if (own.adapter && /[\\/]|\.[cm]?js$/.test(own.adapter)) await loadAdapter(own.adapter);
-  const settings = await readNearestSettings(process.cwd());
+  const settings = useWorkspace
+    ? await readNearestSettings(process.cwd())
+    : { user: {}, workspace: {}, file: undefined };
   const profile = readProfile(settings, flags.account, own, 'smtp');
   const account = resolveAccount({ ...profile.account, fingerprint: flags.fingerprint });
   if (account.adapter === 'smtp' && !account.host && !flags['dry-run']) {

@@ -2,16 +2,23 @@ import { pipeline } from 'node:stream/promises';
 import { senderFor } from '../accounts/sender';
 import { fillMessage, type Draft } from '../draft/draft';
 import { imagesOf } from '../draft/preview';
-import type { ConnectionOptions, Receipt } from '../mail/email-message';
+import type { ConnectionOptions, Receipt, RenderedMessage } from '../mail/email-message';
 import { Mail } from '../mail/mail';
 import type { ChosenAccount } from './account';
 import type { SendFlags } from './message-flags';
+
+export interface DeliveryOptions {
+  readonly partial?: boolean;
+  readonly verbose?: boolean;
+  /** No exit code will tell anyone to try again, so an editor window may keep the message and do that. */
+  readonly queue?: boolean;
+}
 
 /** Sends the draft, or prints it for `--dry-run`, and tells `report` what happened. */
 export async function deliver(
   draft: Draft,
   chosen: ChosenAccount,
-  flags: SendFlags,
+  flags: SendFlags & DeliveryOptions,
   report: NodeJS.WriteStream,
 ): Promise<void> {
   const from = draft.from || (await senderFor(chosen.account, process.cwd()));
@@ -20,11 +27,20 @@ export async function deliver(
   for (const image of await imagesOf(draft)) console.error(`sendoff: including the image ${image.path}`);
   if (flags['dry-run']) return pipeline(message.stream(), process.stdout, { end: false });
 
-  const outgoing = Mail.newMessage(await chosen.withSecret()).setRendered(message);
-  const receipt = await interruptible(flags, options => outgoing.send({ ...options, partial: flags.partial }));
+  const receipt = await deliverMessage(message, chosen, flags);
   for (const { address, reply } of receipt.rejected)
     console.error(`sendoff: not sent to ${address}: ${reply.toString()}`);
   report.write(`${flags.json ? JSON.stringify(receipt) : summary(receipt, chosen)}\n`);
+}
+
+/** Sends a finished message byte for byte. It prints nothing on success, and throws a `MailError` otherwise. */
+export async function deliverMessage(
+  message: RenderedMessage,
+  chosen: ChosenAccount,
+  flags: DeliveryOptions = {},
+): Promise<Receipt> {
+  const outgoing = Mail.newMessage(await chosen.withSecret()).setRendered(message);
+  return interruptible(flags, options => outgoing.send({ ...options, partial: flags.partial }));
 }
 
 function summary({ accepted, response }: Receipt, { account }: ChosenAccount): string {
