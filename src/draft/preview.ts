@@ -18,8 +18,12 @@ export interface ListedFile {
 }
 
 /** The HTML that would be sent, with its images made visible, and every file that would leave with it. */
-export async function previewOf(draft: Draft): Promise<{ html: string; files: ListedFile[] }> {
+export async function previewOf(
+  draft: Draft,
+  { signal }: { signal?: AbortSignal } = {},
+): Promise<{ html: string; files: ListedFile[] }> {
   const { html, images } = await bodyOf(draft);
+  signal?.throwIfAborted();
   const listed = async (file: Attachment, name: string, index?: number) => ({
     name,
     size: await sizeOf(file),
@@ -46,7 +50,7 @@ async function bodyOf(draft: Draft) {
   if (format === 'html') return { html: body, images: [] };
   if (format === 'text' || !body.trim())
     return { html: `<pre style="white-space:pre-wrap">${escapeHtml(body)}</pre>`, images: [] };
-  return (await import('../message/markdown')).renderMarkdown(body, baseDir);
+  return (await import('../message/markdown')).renderMarkdown(body, baseDir, true);
 }
 
 /** A page cannot load `cid:`, so those images become data. */

@@ -24,11 +24,12 @@ parser.renderer.rules.code_inline = (tokens, index) =>
   `<code style="${CODE_SPAN}">${escapeHtml(tokens[index]?.content ?? '')}</code>`;
 
 /** Markdown as HTML made for mail clients. Images on disk are used only when `baseDir` says where to look. */
-export function renderMarkdown(source: string, baseDir?: string): RenderedMarkdown {
+export function renderMarkdown(source: string, baseDir?: string, sourceLines = false): RenderedMarkdown {
   const tokens = parser.parse(source, {});
   const images = new Map<string, string>();
   for (const token of tokens.flatMap(block => [block, ...(block.children ?? [])])) {
     if (token.type === 'image') embed(token, images, baseDir);
+    if (sourceLines && token.map) token.attrSet('data-line', token.map[0] + 1);
     const style = token.nesting >= 0 ? ELEMENTS[token.tag] : undefined;
     if (style) token.attrSet('style', [style, token.attrGet('style')].filter(Boolean).join(';'));
   }

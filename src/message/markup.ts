@@ -21,9 +21,11 @@ export function codeSpan(text: string): string {
   return ticks + pad + code + pad + ticks;
 }
 
-export function codeBlock(code: string, language = ''): string {
+/** With `startline`, the mail's HTML numbers the lines from there, and `mark` makes one number stand out. */
+export function codeBlock(code: string, language = '', lines: { startline?: number; mark?: number } = {}): string {
   const fence = fenceFor(code, 3);
-  return `${fence}${language.replace(/[^\w+#-]/g, '')}\n${code.replace(/\r?\n$/, '')}\n${fence}`;
+  const options = Object.entries(lines).map(([name, line]) => (line ? ` ${name}=${line}` : ''));
+  return `${fence}${language.replace(/[^\w+#-]/g, '')}${options.join('')}\n${code.replace(/\r?\n$/, '')}\n${fence}`;
 }
 
 /** Longer than any run of backticks in the code. */
