@@ -13,7 +13,8 @@ const RESERVED =
   /^(from|(resent-)?(to|cc|bcc)|reply-to|subject|mime-version|content-(type|transfer-encoding|disposition))$/i;
 
 /** Checks a message and lays it out as MIME. */
-export async function render(content: Content): Promise<RenderedMessage> {
+export async function render(content: Content, { signal }: { signal?: AbortSignal } = {}): Promise<RenderedMessage> {
+  signal?.throwIfAborted();
   const from = requireSender(content.from);
   const replyTo = requireMailboxes('Reply-To', content.replyTo ? [content.replyTo] : []);
   const to = requireMailboxes('To', content.to);
