@@ -9,6 +9,15 @@ type Options = NonNullable<ParseArgsConfig['options']>;
 export type Flags<T extends Options> = ReturnType<typeof parseArgs<{ options: T; strict: true }>>['values'];
 
 export function parseFlags<T extends Options>(args: readonly string[], options: T): Flags<T> {
+  return parseCommandLine(args, options, false).values;
+}
+
+/** For a command that also takes words which are not options. */
+export function parseCommandLine<T extends Options>(
+  args: readonly string[],
+  options: T,
+  allowPositionals = true,
+): { values: Flags<T>; positionals: string[] } {
   const optionOf = (word = '') =>
     word.startsWith('--') && Object.hasOwn(options, word.slice(2)) ? options[word.slice(2)] : undefined;
   // Node would take a value that starts with a dash, such as a body of "- one", for a forgotten one.
@@ -22,7 +31,10 @@ export function parseFlags<T extends Options>(args: readonly string[], options: 
     );
   }
   try {
-    return parseArgs({ args: joined, options, strict: true }).values;
+    return parseArgs({ args: joined, options, strict: true, allowPositionals }) as {
+      values: Flags<T>;
+      positionals: string[];
+    };
   } catch (error) {
     throw new UsageError(
       (error as Error).message.replace(/(?<=\.)\s+(This command|Did you|To specify)[^]*|(?<!\.)$/, match =>
