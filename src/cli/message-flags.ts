@@ -20,6 +20,7 @@ export const SEND_FLAGS = {
   attach: texts,
   header: texts,
   partial: flag,
+  review: flag,
   'dry-run': flag,
 } as const;
 
@@ -28,7 +29,7 @@ export type SendFlags = Flags<typeof SEND_FLAGS>;
 /** What the flags say about the message, but for its body and files. */
 export function draftFields(flags: SendFlags): Partial<Draft> {
   const { from, to, cc, bcc, subject, markdown } = flags;
-  if (!(to ?? cc ?? bcc)) throw new UsageError('There is no recipient. Give --to, --cc or --bcc.');
+  if (!(to ?? cc ?? bcc ?? flags.review)) throw new UsageError('There is no recipient. Give --to, --cc or --bcc.');
   if (flags.body !== undefined && flags['body-file'] !== undefined)
     throw new UsageError('Give --body or --body-file, not both.');
   const headers = [...(flags.header ?? []), ...(flags['reply-to'] ? [`Reply-To: ${flags['reply-to']}`] : [])].map(

@@ -18,13 +18,16 @@ export interface Draft {
   readonly body: string;
   readonly format: Format;
   readonly attachments: readonly Attachment[];
-  readonly headers: Readonly<Record<string, string>>;
-  /** Where the Markdown's images are looked for. */
+  /** A header that is repeated has a list. */
+  readonly headers: Readonly<Record<string, string | readonly string[]>>;
+  /** Where the body's images are looked for. */
   readonly baseDir?: string;
   /** The time, in milliseconds, that a message being edited was scheduled for. */
   readonly sendAt?: number;
   /** Who wrote it, if not the user: 'assistant', for one. */
   readonly writtenBy?: string;
+  /** What the user should hear before it goes, such as the parts of a file that were left out. */
+  readonly notes?: readonly string[];
 }
 
 export const RECIPIENT_FIELDS = ['to', 'cc', 'bcc'] as const;
@@ -40,14 +43,14 @@ export function fillMessage(message: EmailMessage, draft: Draft, groups: Groups 
   for (const address of expandGroups(draft.to, groups)) message.addRecipient(address);
   for (const address of expandGroups(draft.cc, groups)) message.addCC(address);
   for (const address of expandGroups(draft.bcc, groups)) message.addBCC(address);
-  for (const [name, value] of Object.entries(draft.headers)) {
-    if (name.toLowerCase() === 'reply-to') message.setReplyTo(value);
-    else message.setHeader(name, value);
-  }
+  for (const [name, values] of Object.entries(draft.headers))
+    for (const value of [values].flat()) message.addHeader(name, value);
   for (const attachment of draft.attachments) message.addAttachment(attachment);
   message.setSubject(draft.subject);
   if (draft.format === 'markdown') return message.setMarkdown(draft.body, { baseDir: draft.baseDir });
-  return draft.format === 'html' ? message.setHtml(draft.body) : message.setContent(draft.body);
+  return draft.format === 'html'
+    ? message.setHtml(draft.body, { baseDir: draft.baseDir })
+    : message.setContent(draft.body);
 }
 
 /** With the separator that mail clients know (RFC 3676 4.3). An HTML file goes as it is. */

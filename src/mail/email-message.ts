@@ -42,17 +42,23 @@ export interface EmailMessage {
   addCC(address: string): this;
   addBCC(address: string): this;
   setReplyTo(address: string): this;
+  /** Where bounces go, if not to the sender. `<>` asks for none. */
+  setEnvelopeSender(address: string): this;
   setSubject(subject: string): this;
   /** The plain text. Beside Markdown or HTML, it replaces the text part that would be made from them. */
   setContent(text: string): this;
   /** Sent as HTML and as text. With `baseDir`, the images that it names on disk travel inline. */
   setMarkdown(source: string, options?: { readonly baseDir?: string }): this;
-  setHtml(html: string): this;
+  /** With `baseDir`, the images that it names on disk travel inline. */
+  setHtml(html: string, options?: { readonly baseDir?: string }): this;
+  /** Replaces any header of that name. */
   setHeader(name: string, value: string): this;
+  /** Keeps those of that name, and adds one more. */
+  addHeader(name: string, value: string): this;
   addAttachment(attachment: Attachment): this;
   /** Sends a message that was rendered earlier, byte for byte, in place of all the above. */
   setRendered(message: RenderedMessage): this;
   /** The finished message, without sending it. */
-  render(): Promise<RenderedMessage>;
+  render(options?: { readonly signal?: AbortSignal }): Promise<RenderedMessage>;
   send(options?: SendOptions): Promise<Receipt>;
 }

@@ -45,8 +45,11 @@ export class MessageBuilder implements EmailMessage {
   }
 
   setReplyTo(address: string): this {
-    this.#content.replyTo = text(address, 'setReplyTo');
-    return this;
+    return this.setHeader('Reply-To', text(address, 'setReplyTo'));
+  }
+
+  setEnvelopeSender(address: string): this {
+    return this.setHeader('Return-Path', text(address, 'setEnvelopeSender'));
   }
 
   setSubject(subject: string): this {
@@ -64,14 +67,26 @@ export class MessageBuilder implements EmailMessage {
     return this;
   }
 
-  setHtml(html: string): this {
+  setHtml(html: string, { baseDir }: { readonly baseDir?: string } = {}): this {
     this.#content.html = text(html, 'setHtml');
+    this.#content.htmlBaseDir = baseDir;
     this.#content.markdown = undefined;
     return this;
   }
 
   setHeader(name: string, value: string): this {
-    this.#content.headers.set(text(name, 'setHeader').toLowerCase(), { name, value: text(value, 'setHeader') });
+    this.#content.headers.set(text(name, 'setHeader').toLowerCase(), {
+      name,
+      value,
+      values: [text(value, 'setHeader')],
+    });
+    return this;
+  }
+
+  addHeader(name: string, value: string): this {
+    const key = text(name, 'addHeader').toLowerCase();
+    const { headers } = this.#content;
+    headers.set(key, { name, value, values: [...(headers.get(key)?.values ?? []), text(value, 'addHeader')] });
     return this;
   }
 
@@ -93,20 +108,21 @@ export class MessageBuilder implements EmailMessage {
     return this;
   }
 
-  async render(): Promise<RenderedMessage> {
+  async render({ signal }: { readonly signal?: AbortSignal } = {}): Promise<RenderedMessage> {
     if (this.#rendered) return this.#rendered;
     // A copy, so that a caller who goes on to change the message does not change a send under way.
     const content = copyOf(this.#content);
     const { from, replyTo, expand } = await this.#courier.defaults();
     content.from ??= from;
-    content.replyTo ??= replyTo;
+    content.replyTo = content.headers.get('reply-to')?.values.join(', ') ?? replyTo;
+    content.headers.delete('reply-to');
     if (expand) for (const field of ['to', 'cc', 'bcc'] as const) content[field] = expand(content[field]);
     const { render } = await loadRenderer();
-    return render(content).catch(rethrow);
+    return render(content, { signal }).catch(error => rethrow(signal?.aborted ? cancelled() : error));
   }
 
   async send(options: SendOptions = {}): Promise<Receipt> {
-    const message = await this.render();
+    const message = await this.render(options);
     if (options.signal?.aborted) throw cancelled();
     return this.#courier.deliver(message, options).catch(rethrow);
   }
@@ -115,14 +131,10 @@ export class MessageBuilder implements EmailMessage {
 let renderer: Promise<typeof import('../message/render')> | undefined;
 const loadRenderer = () => (renderer ??= import('../message/render'));
 
-function copyOf({ from, replyTo, to, cc, bcc, subject, text, html, markdown, headers, attachments }: Content): Content {
+function copyOf(content: Content): Content {
+  const { to, cc, bcc, headers, attachments } = content;
   return {
-    from,
-    replyTo,
-    subject,
-    text,
-    html,
-    markdown,
+    ...content,
     to: [...to],
     cc: [...cc],
     bcc: [...bcc],

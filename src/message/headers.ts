@@ -6,41 +6,54 @@ import { formatSize, MAX_HEADER_VALUE } from './limits';
 /** RFC 2047 2 allows 76 on a line with encoded words; RFC 5322 2.1.1 advises 78 for any other. */
 const LINE = 76;
 const ENCODED_WORD = 52;
-/** A longer run cannot be folded under RFC 5322's hard limit of 998, so it has to be encoded. */
-const UNFOLDABLE = /(?:[^ ]| {2,}){900}/;
+/** A longer run cannot be folded under RFC 5322's hard limit of 998. */
+const LONGEST_RUN = 899;
+/** Only single spaces: readers disagree about what a fold inside a run of them means. */
+const FOLDING_POINT = /(?<! ) (?! )/;
 
 /** A line break in a header's value would start another header. */
 export const singleLine = (text: string): string => text.replace(/[\r\n\0]+/g, ' ').toWellFormed();
 
+const isFoldable = (text: string): boolean =>
+  text.length <= LONGEST_RUN || text.split(FOLDING_POINT).every(run => run.length <= LONGEST_RUN);
+
 /** Text that a reader would decode, trim or reject unless it is encoded. */
-const needsEncoding = (text: string): boolean =>
-  /[^ -~]|=\?|^ | $/.test(text) || (text.length > 900 && UNFOLDABLE.test(text));
+const needsEncoding = (text: string): boolean => /[^ -~]|=\?|^ | $/.test(text) || !isFoldable(text);
 
 const encoded = (text: string): string => encodeWord(text, 'B', ENCODED_WORD);
 
+/** Free text, in any script. */
 export function textHeader(name: string, value: string): string {
-  if (Buffer.byteLength(value) > MAX_HEADER_VALUE) {
-    throw new InputError(
-      `The ${name} header is longer than ${formatSize(MAX_HEADER_VALUE)}. Move the text into the message.`,
-    );
-  }
-  const text = singleLine(value);
+  const text = singleLine(withinLimit(name, value));
   return fold(name, needsEncoding(text) ? encoded(text) : text);
 }
 
-export function addressHeader(name: string, mailboxes: readonly Mailbox[]): string {
-  return fold(name, mailboxes.map(encodeMailbox).join(', '));
+/** A value that programs read, and that therefore must not be encoded. */
+export function plainHeader(name: string, value: string): string {
+  const text = withinLimit(name, value).replace(/\s+/g, ' ').trim();
+  const foreign = /[^ -~]/u.exec(text)?.[0];
+  if (foreign)
+    throw new InputError(`The ${name} header may hold only ASCII, and has ${JSON.stringify(foreign)}. Correct it.`);
+  if (!isFoldable(text))
+    throw new InputError(`The ${name} header has more than ${LONGEST_RUN} characters without a space. Shorten it.`);
+  return fold(name, text);
 }
 
-function encodeMailbox({ name, address }: Mailbox): string {
-  if (!name) return address;
-  const phrase =
-    needsEncoding(name) || name.length > 400
-      ? encoded(name)
-      : /^[\w-]+( [\w-]+)*$/.test(name)
-        ? name
-        : quoteString(name);
-  return `${phrase} <${address}>`;
+function withinLimit(name: string, value: string): string {
+  if (Buffer.byteLength(value) <= MAX_HEADER_VALUE) return value;
+  throw new InputError(
+    `The ${name} header is longer than ${formatSize(MAX_HEADER_VALUE)}. Move the text into the message.`,
+  );
+}
+
+export function addressHeader(header: string, mailboxes: readonly Mailbox[]): string {
+  const written = mailboxes.map(({ name, address }) => (name ? `${encodePhrase(name)} <${address}>` : address));
+  return fold(header, written.join(', '));
+}
+
+export function encodePhrase(name: string): string {
+  if (name.length > 400 || needsEncoding(name)) return encoded(singleLine(name));
+  return /^[\w-]+( [\w-]+)*$/.test(name) ? name : quoteString(name);
 }
 
 /** RFC 2231 for the standard, and an encoded word in `name` for Outlook, which reads only that. */
@@ -64,9 +77,8 @@ export function formatDate(date: Date): string {
   return new Date(date.getTime() + offset * 60_000).toUTCString().replace('GMT', (offset < 0 ? '-' : '+') + zone);
 }
 
-/** Folds only at single spaces: readers disagree about what a fold inside a run of them means. */
 function fold(name: string, value: string): string {
-  const [first = '', ...words] = value.split(/(?<! ) (?! )/);
+  const [first = '', ...words] = value.split(FOLDING_POINT);
   let header = `${name}: ${first}`;
   let column = header.length;
   for (const word of words) {

@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { domainOf, isAscii, uniqueAddresses, type Mailbox } from './address';
+import { requireMailboxes } from './address-list';
+import type { Content, Envelope, Header } from './content';
+import { addressHeader, formatDate, singleLine, textHeader } from './headers';
+import { InputError } from './input-error';
+import { formatSize, MAX_ATTACHMENTS, MAX_HEADER_BLOCK, MAX_RECIPIENTS } from './limits';
+import { customHeader } from './structured-headers';
+
+export interface Heading {
+  /** Every line above the body's own Content-Type. */
+  readonly headers: string;
+  readonly envelope: Envelope;
+  readonly messageId: string;
+  readonly subject: string;
+}
+
+/** Checks all of a message but its body, and writes its headers. */
+export function headingOf(content: Content): Heading {
+  const from = requireOne('From', [content.from ?? '']);
+  if (!from) throw new InputError('The message has no sender. Give it a From address.');
+  const to = requireMailboxes('To', content.to);
+  const cc = requireMailboxes('Cc', content.cc);
+  const recipients = uniqueAddresses([...to, ...cc, ...requireMailboxes('Bcc', content.bcc)]);
+  if (recipients.length === 0) throw new InputError('The message has no recipient. Add one in To, Cc or Bcc.');
+  requireCount(recipients.length, MAX_RECIPIENTS, 'recipients');
+  requireCount(content.attachments.length, MAX_ATTACHMENTS, 'attachments');
+
+  const {
+    'reply-to': replies,
+    'return-path': returnPath,
+    'message-id': id,
+    ...custom
+  } = Object.fromEntries(content.headers);
+  const replyTo = requireMailboxes('Reply-To', replies?.values ?? [content.replyTo ?? '']);
+  const sender = returnPath ? envelopeSender(returnPath) : from.address;
+  const messageId = id ? checkedMessageId(id) : `<${randomUUID()}@${domainOf(from.address)}>`;
+  const headers = [
+    addressHeader('From', [from]),
+    // RFC 5322 lets a message name nobody, but spam filters and some servers do not.
+    to.length > 0 ? addressHeader('To', to) : cc.length > 0 ? '' : 'To: undisclosed-recipients:;\r\n',
+    cc.length > 0 ? addressHeader('Cc', cc) : '',
+    replyTo.length > 0 ? addressHeader('Reply-To', replyTo) : '',
+    content.subject ? textHeader('Subject', content.subject) : '',
+    custom.date ? '' : `Date: ${formatDate(new Date())}\r\n`,
+    `Message-ID: ${messageId}\r\n`,
+    ...Object.values(custom).map(customHeader),
+    'MIME-Version: 1.0\r\n',
+  ].join('');
+  if (headers.length > MAX_HEADER_BLOCK) {
+    throw new InputError(
+      `The headers are larger than ${formatSize(MAX_HEADER_BLOCK)}. Remove some, or move recipients to Bcc.`,
+    );
+  }
+  const envelope = {
+    sender,
+    ...(sender !== from.address && { author: from.address }),
+    recipients,
+    bcc: recipients.slice(uniqueAddresses([...to, ...cc]).length),
+    international: ![headers, sender, ...recipients].every(isAscii),
+  };
+  return { headers, envelope, messageId, subject: singleLine(content.subject ?? '') };
+}
+
+function requireOne(field: string, lists: readonly string[]): Mailbox | undefined {
+  const [first, second] = requireMailboxes(field, lists);
+  if (second) throw new InputError(`${field} holds more than one address. Leave one.`);
+  return first;
+}
+
+function requireCount(count: number, limit: number, what: string): void {
+  if (count > limit)
+    throw new InputError(`The message has ${count} ${what}, and may have ${limit}. Split it into several.`);
+}
+
+/** Only the last server writes Return-Path, from the envelope (RFC 5321 4.4). `<>` asks for no bounce. */
+function envelopeSender({ values }: Header): string {
+  if (values.join().trim() === '<>') return '';
+  const sender = requireOne('The envelope sender (Return-Path)', values);
+  if (!sender) throw new InputError('The envelope sender (Return-Path) is empty. Give an address, or <> for none.');
+  return sender.address;
+}
+
+function checkedMessageId({ values }: Header): string {
+  const id = values
+    .join(' ')
+    .trim()
+    .replace(/^<(.*)>$/, '$1');
+  if (/^[!-;=?A-~]{1,500}@[!-;=?A-~]{1,255}$/.test(id)) return `<${id}>`;
+  throw new InputError('There may be one Message-ID header, like <id@example.test>. Correct it, or leave it out.');
+}
