@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { decodeConsole } from '../system/code-pages';
 import { readProgram, startProgram, type Command, type Program, type StartError } from '../system/start-program';
 import { secretsIn } from './clean-output';
 import { OutputDigest, type Output } from './output-digest';
@@ -25,17 +26,17 @@ export interface Finished {
 /** Runs a program with its arguments, or a command line through the shell, and digests its output. */
 export function runCommand(command: Command, options: CommandOptions): { child: Program; finished: Promise<Finished> } {
   const { cwd, env, stdin } = options;
-  const digest = new OutputDigest(secretsIn(env));
+  const digest = new OutputDigest(secretsIn(env), decodeConsole);
   const detached = stdin === 'pipe' && process.platform !== 'win32';
   const child = startProgram(command, { cwd, env, detached, stdio: [stdin, 'pipe', 'pipe'], followOutput: true });
   for (const name of ['stdout', 'stderr'] as const) {
-    const source = child[name]?.on('data', digest.channel());
+    const source = child[name]?.on('data', digest.channel(name));
     // When our reader has gone, as `head` does, the command should find that out too.
     source?.pipe(options[name], { end: false }).on('error', () => source.destroy());
   }
   const neverRan = ({ message, exitCode }: StartError) => {
     options.stderr.write(`${message}\n`);
-    digest.channel()(Buffer.from(`${message}\n`));
+    digest.channel('stderr')(Buffer.from(`${message}\n`));
     return { exitCode, seconds: 0 };
   };
   const finished = child.ended

@@ -9,7 +9,9 @@ const BUILT_IN =
 export const isBatchFile = (file: string): boolean => /\.(bat|cmd)$/i.test(file);
 export const isBuiltIn = (name: string): boolean => BUILT_IN.test(name);
 
-export const cmdPath = (): string => path.join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'cmd.exe');
+/** One of Windows' own programs, whatever the PATH says. */
+export const systemProgram = (name: string): string =>
+  path.join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', name);
 
 /** The arguments that make cmd.exe run these words, each as text. They must reach it verbatim. */
 export function cmdArguments(words: readonly string[]): string[] {

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { constants } from 'node:os';
 import path from 'node:path';
-import { cmdArguments, cmdPath, isBatchFile, isBuiltIn } from './cmd-line';
+import { cmdArguments, isBatchFile, isBuiltIn, systemProgram } from './cmd-line';
 import { environmentFor } from './environment';
 import { findProgram, isBareName, type Search } from './find-program';
 
@@ -92,12 +92,16 @@ function launch(command: Command, options: StartOptions): ChildProcess {
   // The system would report this as a missing program.
   if (cwd && !existsSync(cwd)) throw new Error(`there is no folder ${cwd}`);
   const onWindows = process.platform === 'win32';
-  if (typeof command === 'string') return spawn(command, { ...settings, shell: onWindows ? cmdPath() : true });
+  if (typeof command === 'string')
+    return spawn(command, { ...settings, shell: onWindows ? systemProgram('cmd.exe') : true });
 
   const [name = '', ...args] = command;
   const file = findProgram(name, options);
   if (onWindows && (file ? isBatchFile(file) : isBuiltIn(name)))
-    return spawn(cmdPath(), cmdArguments([file ?? name, ...args]), { ...settings, windowsVerbatimArguments: true });
+    return spawn(systemProgram('cmd.exe'), cmdArguments([file ?? name, ...args]), {
+      ...settings,
+      windowsVerbatimArguments: true,
+    });
   if (!file) throw notFound(name, cwd);
   // Some programs, such as busybox, go by the name that they were called with.
   return spawn(file, args, { ...settings, argv0: onWindows ? undefined : name });
