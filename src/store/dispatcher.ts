@@ -1,14 +1,15 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, type ReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import type { Account } from '../mail/account';
 import type { Receipt, RenderedMessage, SendOptions } from '../mail/email-message';
 import { Mail } from '../mail/mail';
 import { asMailError, MailError, messageOf } from '../mail/mail-error';
 import type { Profile } from '../accounts/profile';
-import { HEARTBEAT, isAtRest, type Entry, type Outbox } from './outbox';
+import { HEARTBEAT, isAtRest, SILENT_FOR_DEAD, type Entry, type Outbox } from './outbox';
 import type { OutboxRecord } from './records';
 import { afterDelivery, afterFailure, expired, freshStart, refusalsOf } from './retry-policy';
 import type { Sent, SentMessage } from './sent';
+import { UnderWay } from './under-way';
 
 const DIED_SENDING =
   'The message may have been sent: the editor ended while it was going out. Check with a recipient before sending it again.';
@@ -30,6 +31,10 @@ export interface Attempt {
 
 /** Takes entries through their states. Any number of these may work on one outbox. */
 export class Dispatcher {
+  readonly #underWay = new UnderWay();
+  #lookedAt = Infinity;
+  #wokeAt = 0;
+
   constructor(
     private readonly outbox: Outbox,
     private readonly sent: Sent,
@@ -37,11 +42,13 @@ export class Dispatcher {
 
   /** Clears up after dead windows, and returns the entries that are waiting for their time or are due. */
   async recover(now = Date.now()): Promise<Entry[]> {
+    const silenceCounts = this.#hasBeenAwake(now);
     const entries: (Entry | undefined)[] = [];
     for (const entry of await this.outbox.list()) {
       if (entry.status === 'queued' && now > entry.giveUpAt) await this.outbox.advance(entry, expired(entry));
       else if (isAtRest(entry)) entries.push(entry);
-      else if (await this.outbox.ownerIsDead(entry)) entries.push(await this.#inherit(entry));
+      else if (!this.#underWay.has(entry.id) && (await this.outbox.ownerIsDead(entry, silenceCounts)))
+        entries.push(await this.#inherit(entry));
     }
     return entries.filter((entry): entry is Entry => entry?.status === 'queued');
   }
@@ -49,12 +56,39 @@ export class Dispatcher {
   /** Undefined if another window was quicker. `afresh` is for the user's own "send again". */
   claim(entry: Entry, afresh = false): Promise<Entry | undefined> {
     if (!(afresh ? isAtRest(entry) : entry.status === 'queued')) return Promise.resolve(undefined);
-    return this.outbox.advance(entry, { ...(afresh && freshStart(entry, Date.now())), status: 'claimed' });
+    return this.outbox.advance(entry, {
+      ...(afresh && freshStart(entry, Date.now())),
+      status: 'claimed',
+      leftOut: undefined,
+    });
   }
 
   /** Sends an entry that this process has claimed, and records how that ended. */
-  async attempt(claimed: Entry, unlock: Unlock, options: SendOptions = {}): Promise<Attempt> {
+  attempt(claimed: Entry, unlock: Unlock, options: SendOptions = {}): Promise<Attempt> {
+    return this.#underWay.run(claimed.id, closing => this.#attempt(claimed, unlock, options, closing));
+  }
+
+  /** For a window that is closing. Attempts get `grace` milliseconds; those then cut short are queued again if that is safe. */
+  finish(grace: number): Promise<void> {
+    return this.#underWay.finish(grace);
+  }
+
+  /** The user says that a message which may have been sent did arrive. It cannot have reached those who were refused. */
+  async markAsSent(entry: Entry): Promise<void> {
+    const { pending, leftOut = [] } = entry;
+    const delivery = {
+      at: Date.now(),
+      accepted: pending.filter(recipient => !leftOut.some(({ address }) => address === recipient)),
+      rejected: leftOut,
+      response: 'No reply; marked as sent by the user',
+    };
+    if (entry.status === 'uncertain') await this.#recordDelivery(entry, { status: 'delivered', delivery });
+  }
+
+  async #attempt(claimed: Entry, unlock: Unlock, options: SendOptions, closing: AbortSignal): Promise<Attempt> {
     let entry = claimed;
+    const signal = options.signal ? AbortSignal.any([options.signal, closing]) : closing;
+    const readers: ReadStream[] = [];
     const heartbeat = setInterval(() => void this.outbox.showLife(entry).catch(() => undefined), HEARTBEAT).unref();
     // Until an adapter asks for the message's first byte, dying cannot have sent it. So that is when the state changes.
     const markSending = async () => {
@@ -65,21 +99,20 @@ export class Dispatcher {
     let account: Account | undefined;
     let receipt: Receipt;
     try {
-      const message = await this.#stored(entry, markSending);
+      const message = await this.#stored(entry, markSending, readers);
       account = await unlock(entry.profile);
       receipt = await Mail.newMessage(account)
         .setRendered(message)
-        .send({ ...options, partial: entry.partial });
+        .send({ ...options, signal, partial: entry.partial });
     } catch (cause) {
-      const error = asMailError(cause) ?? new MailError('config', messageOf(cause), { cause });
-      return {
-        entry,
-        account,
-        error,
-        remaining: await this.outbox.advance(entry, afterFailure(entry, error, Date.now())),
-      };
+      let error = asMailError(cause) ?? new MailError('config', messageOf(cause), { cause });
+      if (error.kind === 'cancelled' && closing.aborted && !options.signal?.aborted)
+        error = new MailError('connection', 'The window closed before it was sent.', { temporary: true });
+      return { entry, account, error, remaining: await this.#recordFailure(entry, error) };
     } finally {
       clearInterval(heartbeat);
+      // An adapter may stop reading half way, and on Windows an open file pins its folder.
+      for (const reader of readers) reader.destroy();
     }
     const delivery = {
       at: Date.now(),
@@ -100,15 +133,22 @@ export class Dispatcher {
     }
   }
 
-  /** The user says that a message which may have been sent did arrive. */
-  async markAsSent(entry: Entry): Promise<void> {
-    const delivery = {
-      at: Date.now(),
-      accepted: entry.pending,
-      rejected: [],
-      response: 'No reply; marked as sent by the user',
-    };
-    if (entry.status === 'uncertain') await this.#recordDelivery(entry, { status: 'delivered', delivery });
+  /** When the computer wakes, every owner has long been silent. Each gets time to show life again. */
+  #hasBeenAwake(now: number): boolean {
+    if (now - this.#lookedAt > SILENT_FOR_DEAD / 2) this.#wokeAt = now;
+    this.#lookedAt = now;
+    return Math.abs(now - this.#wokeAt) > 3 * HEARTBEAT;
+  }
+
+  async #recordFailure(entry: Entry, error: MailError): Promise<Entry | undefined> {
+    const changes = afterFailure(entry, error, Date.now());
+    const recorded = await this.outbox.advance(entry, changes);
+    if (recorded || entry.status !== 'sending') return recorded;
+    // A window that took us for dead has called it uncertain, and nothing has happened since. We know better.
+    const current = await this.outbox.read(entry.id);
+    return current?.status === 'uncertain' && current.step === entry.step + 1
+      ? this.outbox.advance(current, changes)
+      : undefined;
   }
 
   async #recordDelivery(entry: Entry, changes: Partial<OutboxRecord>): Promise<Pick<Attempt, 'sent' | 'remaining'>> {
@@ -141,7 +181,7 @@ export class Dispatcher {
     return ours?.status === 'delivered' ? (await this.#file(ours)).remaining : undefined;
   }
 
-  async #stored(entry: Entry, beforeFirstByte: () => Promise<void>): Promise<RenderedMessage> {
+  async #stored(entry: Entry, beforeFirstByte: () => Promise<void>, readers: ReadStream[]): Promise<RenderedMessage> {
     const { envelope, pending, messageId, subject, size } = entry;
     const file = this.outbox.messagePath(entry);
     const damaged = (cause?: unknown) =>
@@ -155,7 +195,9 @@ export class Dispatcher {
       async *stream() {
         await beforeFirstByte();
         try {
-          yield* createReadStream(file, { highWaterMark: 120 * 1024 });
+          const reader = createReadStream(file, { highWaterMark: 120 * 1024 });
+          readers.push(reader);
+          yield* reader;
         } catch (cause) {
           throw damaged(cause);
         }

@@ -5,7 +5,7 @@ import type { Draft } from '../draft/draft';
 import type { Attachment } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
 import { fileReason } from '../message/input-error';
-import { makeFolder, move, replaceFile, unlessGone } from './durable-file';
+import { makeFolder, move, replaceFile, tidy, unlessGone } from './durable-file';
 import { DraftRecord } from './records';
 import { newId, serialise, type Store } from './store';
 
@@ -35,7 +35,7 @@ export class Drafts {
         await move(staging, this.store.path('drafts', id));
         return saved;
       } finally {
-        await fs.rm(staging, { recursive: true, force: true });
+        await tidy(staging);
       }
     });
   }
@@ -55,7 +55,7 @@ export class Drafts {
       ...details,
       path: this.store.path('drafts', id, file),
     }));
-    return { id, savedAt, folder, draft: { ...fields, attachments: files } };
+    return { id, savedAt, folder, draft: { ...fields, attachments: files } as Draft };
   }
 
   /** Last changed first. */
@@ -104,7 +104,7 @@ async function write(
 
   const kept = new Set(attachments.map(({ file }) => file));
   const unused = (await fs.readdir(folder)).filter(name => name.startsWith(ATTACHMENT_PREFIX) && !kept.has(name));
-  await Promise.all(unused.map(name => fs.rm(path.join(folder, name), { force: true })));
+  await Promise.all(unused.map(name => tidy(path.join(folder, name))));
   const files = attachments.map(({ file, ...details }) => ({ ...details, path: path.join(home, file) }));
   return { id, savedAt, folder: rest.folder, draft: { ...draft, attachments: files } };
 }

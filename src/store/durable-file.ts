@@ -2,10 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { codeOf, rename, whenFree } from '../system/busy-files';
 
 type Data = string | Uint8Array | AsyncIterable<Uint8Array>;
-
-export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
 /** For work on files that another window may have moved or removed a moment ago. */
 export async function unlessGone<T>(work: Promise<T>): Promise<T | undefined> {
@@ -22,14 +21,14 @@ export async function makeFolder(folder: string): Promise<void> {
 }
 
 export function replaceFile(file: string, data: Data): Promise<void> {
-  return publish(file, data, (from, to) => fs.rename(from, to));
+  return publish(file, data, rename);
 }
 
 /** False if the file exists. Of several processes that try at once, exactly one gets true. */
 export async function createFile(file: string, data: Data): Promise<boolean> {
   try {
     // Unlike a rename, a link fails if the name is taken; unlike O_EXCL, it never shows a half-written file.
-    await publish(file, data, (from, to) => fs.link(from, to));
+    await publish(file, data, link);
     return true;
   } catch (error) {
     if (codeOf(error) === 'EEXIST') return false;
@@ -38,10 +37,19 @@ export async function createFile(file: string, data: Data): Promise<boolean> {
 }
 
 /** False if it is no longer there. */
-export async function move(from: string, to: string): Promise<boolean> {
-  const moved = await unlessGone(fs.rename(from, to).then(() => true));
+export async function move(from: string, to: string, patience?: number): Promise<boolean> {
+  const moved = await unlessGone(rename(from, to, patience).then(() => true));
   if (moved) await Promise.all([from, to].map(file => syncFolder(path.dirname(file))));
   return moved ?? false;
+}
+
+export function link(from: string, to: string): Promise<void> {
+  return whenFree(() => fs.link(from, to));
+}
+
+/** Deletes what nothing refers to any more. If it is held open it stays, which is no reason to fail the work before it. */
+export async function tidy(item: string): Promise<void> {
+  await fs.rm(item, { recursive: true, force: true }).catch(() => undefined);
 }
 
 async function publish(file: string, data: Data, place: (from: string, to: string) => Promise<void>): Promise<void> {
@@ -54,7 +62,7 @@ async function publish(file: string, data: Data, place: (from: string, to: strin
     await place(temporary, file);
   } finally {
     await handle.close();
-    await fs.rm(temporary, { force: true });
+    await tidy(temporary);
   }
   await syncFolder(path.dirname(file));
 }

@@ -1,3 +1,4 @@
+import type { Profile } from '../accounts/profile';
 import type { SendOptions } from '../mail/email-message';
 import type { Attempt, Dispatcher, Unlock } from './dispatcher';
 import type { Entry } from './outbox';
@@ -5,19 +6,39 @@ import type { Store } from './store';
 
 /** A window that dies says nothing, so the others look for its claims this often. */
 const LOOK_EVERY = 10_000;
+/** Time for a window that can unlock a message to take it. */
+const LEFT_TO_OTHERS = 2 * LOOK_EVERY;
+/** The editor waits 5 s for an extension that is closing. */
+const CLOSING_GRACE = 4000;
 
 export interface RunnerOptions {
   /** Must not prompt: nobody asked for this send just now. */
   readonly unlock: Unlock;
+  /**
+   * Whether this window has what `unlock` needs. The editor's profiles share the store but not their settings, so another
+   * window may have. It is asked at every look: it must be quick and quiet.
+   */
+  readonly canUnlock?: (profile: Profile) => Promise<boolean>;
+  /** Told once of a message that this window cannot unlock and no other has taken. It stays queued. */
+  readonly onLocked?: (entry: Entry) => void;
   readonly sendOptions?: SendOptions;
   readonly onAttempt: (attempt: Attempt) => void;
   readonly onError: (error: unknown) => void;
 }
 
-/** Sends each queued message when its time comes, until the returned function is called. */
-export function runOutbox(store: Store, dispatcher: Dispatcher, options: RunnerOptions): () => void {
+/**
+ * Sends each queued message when its time comes, until the returned function is called. That gives all of the dispatcher's
+ * attempts, the runner's or not, `grace` milliseconds to finish.
+ */
+export function runOutbox(
+  store: Store,
+  dispatcher: Dispatcher,
+  options: RunnerOptions,
+): (grace?: number) => Promise<void> {
   /** One message at a time for each server, in order; a server that hangs does not hold the others up. */
   const busyServers = new Set<string>();
+  /** When to tell of each message that this window cannot unlock. */
+  const locked = new Map<string, number>();
   let timer: NodeJS.Timeout | undefined;
   let state: 'idle' | 'looking' | 'look-again' | 'stopped' = 'idle';
 
@@ -25,11 +46,23 @@ export function runOutbox(store: Store, dispatcher: Dispatcher, options: RunnerO
     busyServers.add(server);
     try {
       const claimed = await dispatcher.claim(entry);
-      if (claimed) options.onAttempt(await dispatcher.attempt(claimed, options.unlock, options.sendOptions));
+      // A claim that is left here is queued again by the next window, as a dead one's is.
+      if (claimed && state !== 'stopped')
+        options.onAttempt(await dispatcher.attempt(claimed, options.unlock, options.sendOptions));
       wake();
     } finally {
       busyServers.delete(server);
     }
+  }
+
+  async function isOurs(entry: Entry): Promise<boolean> {
+    // If even asking fails, the attempt will say why.
+    if ((await options.canUnlock?.(entry.profile).catch(() => true)) ?? true) return true;
+    const tellAt = locked.get(entry.id) ?? Date.now() + LEFT_TO_OTHERS;
+    const isTime = Date.now() >= tellAt;
+    locked.set(entry.id, isTime ? Infinity : tellAt);
+    if (isTime) options.onLocked?.(entry);
+    return false;
   }
 
   /** Returns how long to wait before the next look. */
@@ -39,7 +72,8 @@ export function runOutbox(store: Store, dispatcher: Dispatcher, options: RunnerO
       const { adapter, host, port } = entry.profile.account;
       const server = [adapter, host, port].join();
       if (entry.notBefore > Date.now()) wait = Math.min(wait, entry.notBefore - Date.now());
-      else if (state !== 'stopped' && !busyServers.has(server)) send(entry, server).catch(options.onError);
+      else if (!busyServers.has(server) && (await isOurs(entry)) && state !== 'stopped')
+        send(entry, server).catch(options.onError);
     }
     return wait;
   }
@@ -64,9 +98,10 @@ export function runOutbox(store: Store, dispatcher: Dispatcher, options: RunnerO
 
   store.events.on('change', wake);
   wake();
-  return () => {
+  return (grace = CLOSING_GRACE) => {
     state = 'stopped';
     clearTimeout(timer);
     store.events.off('change', wake);
+    return dispatcher.finish(grace);
   };
 }

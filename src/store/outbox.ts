@@ -5,15 +5,18 @@ import type { Draft } from '../draft/draft';
 import type { RenderedMessage } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
 import type { Profile } from '../accounts/profile';
+import { codeOf, isBusy } from '../system/busy-files';
 import type { Drafts } from './drafts';
-import { codeOf, createFile, move, replaceFile, unlessGone } from './durable-file';
+import { createFile, move, replaceFile, tidy, unlessGone } from './durable-file';
 import { OutboxRecord } from './records';
 import { MAX_AGE } from './retry-policy';
-import { newId, serialise, type Store } from './store';
+import { A_MOMENT, newId, serialise, type Store } from './store';
 
 /** Process ids get reused, and mean nothing on another computer. So an owner also shows life by touching its record. */
 export const HEARTBEAT = 5000;
-const SILENT_FOR_DEAD = 60_000;
+export const SILENT_FOR_DEAD = 60_000;
+/** Marks an entry that is gone, though its folder was held open and had to stay. */
+const REMOVED = 'removed';
 
 export interface Entry extends OutboxRecord {
   readonly id: string;
@@ -68,7 +71,7 @@ export class Outbox {
     });
     const post = async () => {
       await replaceFile(this.store.path('drafts', id, file), message.stream());
-      const step = (await lastStep(this.store.path('drafts', id))) + 1;
+      const step = lastStep(await fs.readdir(this.store.path('drafts', id))) + 1;
       if (!(await createFile(this.store.path('drafts', id, recordName(step)), serialise(record)))) return undefined;
       const moved = await move(this.store.path('drafts', id), this.store.path('outbox', id));
       // Several windows can get this far with one draft. The highest record counts, whoever moved the folder.
@@ -81,14 +84,19 @@ export class Outbox {
         if (entry) return entry;
         throw new MailError('input', 'This draft was sent or deleted in another window. Look in the Sendoff view.');
       } finally {
-        await fs.rm(this.store.path('drafts', id, file), { force: true });
+        await tidy(this.store.path('drafts', id, file));
       }
     });
   }
 
   async read(id: string): Promise<Entry | undefined> {
     const folder = this.store.path('outbox', id);
-    const step = await unlessGone(lastStep(folder));
+    const names = await unlessGone(fs.readdir(folder));
+    if (names?.includes(REMOVED)) {
+      await this.store.remove(folder, 0).catch(() => undefined);
+      return undefined;
+    }
+    const step = names && lastStep(names);
     // An earlier record is no fallback for a damaged one: it could send the message again.
     const record =
       step && (await this.store.read(this.store.path('outbox', id, recordName(step)), OutboxRecord, folder));
@@ -127,7 +135,7 @@ export class Outbox {
       if (unserved.length < entry.envelope.recipients.length)
         await this.drafts.amend(entry.id, draft => onlyFor(draft, unserved, entry));
       await move(this.store.path('outbox', entry.id), this.store.path('drafts', entry.id));
-      await fs.rm(this.store.path('drafts', entry.id, entry.file), { force: true });
+      await tidy(this.store.path('drafts', entry.id, entry.file));
     });
   }
 
@@ -138,7 +146,12 @@ export class Outbox {
 
   /** For the entry's owner. */
   remove({ id }: Entry): Promise<void> {
-    return this.store.change(() => this.store.remove(this.store.path('outbox', id)));
+    return this.store.change(() =>
+      this.store.remove(this.store.path('outbox', id), A_MOMENT).catch(async (error: unknown) => {
+        if (!isBusy(error)) throw error;
+        await unlessGone(createFile(this.store.path('outbox', id, REMOVED), ''));
+      }),
+    );
   }
 
   messagePath({ id, file }: Entry): string {
@@ -150,8 +163,9 @@ export class Outbox {
   }
 
   /** Being wrong here is safe: a living owner then loses its next move, and sends nothing more. */
-  async ownerIsDead({ id, step, owner }: Entry): Promise<boolean> {
+  async ownerIsDead({ id, step, owner }: Entry, silenceCounts = true): Promise<boolean> {
     if (owner.host === os.hostname() && !isRunning(owner.pid)) return true;
+    if (!silenceCounts) return false;
     const stats = await unlessGone(fs.stat(this.store.path('outbox', id, recordName(step))));
     return stats !== undefined && Date.now() - stats.mtimeMs > SILENT_FOR_DEAD;
   }
@@ -169,8 +183,8 @@ export const isAtRest = ({ status }: Entry): boolean => ['queued', 'uncertain', 
 const recordName = (step: number) => `state-${step}.json`;
 const thisProcess = () => ({ host: os.hostname(), pid: process.pid });
 
-async function lastStep(folder: string): Promise<number> {
-  return Math.max(0, ...(await fs.readdir(folder)).map(name => Number(/^state-(\d+)\.json$/.exec(name)?.[1] ?? 0)));
+function lastStep(names: readonly string[]): number {
+  return Math.max(0, ...names.map(name => Number(/^state-(\d+)\.json$/.exec(name)?.[1] ?? 0)));
 }
 
 function isRunning(pid: number): boolean {

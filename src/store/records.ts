@@ -25,7 +25,9 @@ export const DraftRecord = v.object({
   subject: text,
   body: text,
   format: v.picklist(FORMATS),
-  headers: v.record(text, text),
+  /** A repeated header is a list. */
+  headers: v.record(text, v.union([text, texts])),
+  notes: v.optional(texts),
   baseDir: maybeText,
   /** When a message that is being edited was to go. */
   sendAt: v.optional(time),
@@ -70,6 +72,19 @@ const Profile = v.object({
   workspaceHost: maybeFlag,
 });
 
+/** A series is one entry that steps through its messages, so it is posted at once and goes in order. */
+const Series = v.object({
+  /** How many of its messages have gone. */
+  position: v.number(),
+  following: v.array(
+    v.object({ subject: text, messageId: text, file: fileName, size: v.number(), envelope: Envelope }),
+  ),
+  replacedIds: v.record(text, text),
+  round: v.optional(
+    v.object({ repository: text, branch: text, version: v.number(), range: text, request: text, messageId: text }),
+  ),
+});
+
 export const OutboxRecord = v.object({
   /** docs/store.md has the moves between these. */
   status: v.picklist(['queued', 'claimed', 'sending', 'delivered', 'uncertain', 'failed', 'withdrawn']),
@@ -91,7 +106,10 @@ export const OutboxRecord = v.object({
   giveUpAt: time,
   /** Why it is not sent yet. */
   problem: maybeText,
+  /** Those of `pending` whom the server refused in an attempt that may have reached the others. */
+  leftOut: v.optional(v.array(Refusal)),
   delivery: v.optional(Delivery),
+  series: v.optional(Series),
 });
 
 export const SentRecord = v.object({

@@ -10,7 +10,10 @@ export const MAX_AGE = MAX_AGE_DAYS * 86_400_000;
 type Changes = Partial<OutboxRecord>;
 
 export function afterFailure(entry: OutboxRecord, error: MailError, now: number): Changes {
-  if (error.kind === 'unknown-outcome') return { status: 'uncertain', problem: error.message };
+  if (error.kind === 'unknown-outcome') {
+    const leftOut = error.rejected.length > 0 ? refusalsOf(error.rejected) : entry.leftOut;
+    return { status: 'uncertain', problem: error.message, leftOut };
+  }
   // A partial send fails as a whole when none is accepted, yet some may be refused only for now.
   if (entry.partial && !error.reply?.isClosing() && error.rejected.some(({ reply }) => reply.isNegativeTransient())) {
     return afterRefusals(entry, refusalsOf(error.rejected), now);

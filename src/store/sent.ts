@@ -1,7 +1,8 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { parseAddressList } from '../message/address-list';
-import { codeOf, replaceFile } from './durable-file';
+import { codeOf, whenFree } from '../system/busy-files';
+import { link, replaceFile } from './durable-file';
 import type { Entry } from './outbox';
 import { RecipientsRecord, SentRecord, type Delivery } from './records';
 import { serialise, timeKey, type Store } from './store';
@@ -33,7 +34,7 @@ export class Sent {
     const id = `${timeKey(delivery.at)}-${entry.id}`;
     const file = this.store.path('sent', `${id}.eml`);
     return this.store.change(async () => {
-      await fs.link(source, file).catch((error: unknown) => {
+      await link(source, file).catch((error: unknown) => {
         if (codeOf(error) !== 'EEXIST') throw error;
       });
       await replaceFile(this.store.path('sent', `${id}.json`), serialise(record));
@@ -97,6 +98,6 @@ export class Sent {
 
   async #delete(id: string): Promise<void> {
     for (const extension of ['eml', 'json'])
-      await fs.rm(this.store.path('sent', `${id}.${extension}`), { force: true });
+      await whenFree(() => fs.rm(this.store.path('sent', `${id}.${extension}`), { force: true }));
   }
 }

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { watch } from 'node:fs';
+import { readFileSync, watch } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as v from 'valibot';
 import { MailError } from '../mail/mail-error';
-import { codeOf, makeFolder, move, unlessGone } from './durable-file';
+import { codeOf, isBusy, whenFree } from '../system/busy-files';
+import { makeFolder, move, tidy, unlessGone } from './durable-file';
 
 const FORMAT_VERSION = 2;
 const Readable = v.object({ version: v.picklist([1, FORMAT_VERSION]) });
@@ -15,6 +16,8 @@ export type Area = (typeof AREAS)[number];
 
 /** Every window rewrites this file after a change, and watches it for the others' changes. */
 const CHANGE_MARK = 'changed';
+/** How long to wait for a busy file where there is a good way on without it. */
+export const A_MOMENT = 250;
 const DAY = 86_400_000;
 
 /** The folder that all windows share. docs/store.md describes its files. */
@@ -52,7 +55,7 @@ export class Store {
     schema: Schema,
     item = file,
   ): Promise<v.InferOutput<Schema> | undefined> {
-    const bytes = await unlessGone(fs.readFile(file)).catch((error: unknown) => {
+    const bytes = await unlessGone(whenFree(() => this.#bytesOf(file), A_MOMENT)).catch((error: unknown) => {
       this.#report(`${file} could not be read (${codeOf(error)}). It is left as it is.`);
     });
     if (!bytes) return undefined;
@@ -70,14 +73,17 @@ export class Store {
   async setAside(item: string): Promise<void> {
     const place = this.path('damaged', `${newId()}-${path.basename(item)}`);
     await makeFolder(this.path('damaged'));
-    if (await move(item, place))
-      this.#report(`A damaged item in ${path.basename(path.dirname(item))} was set aside as ${place}.`);
+    // One that is held open is found again at the next look.
+    const moved = await move(item, place, A_MOMENT).catch((error: unknown) => {
+      if (!isBusy(error)) throw error;
+    });
+    if (moved) this.#report(`A damaged item in ${path.basename(path.dirname(item))} was set aside as ${place}.`);
   }
 
   /** In one step as others see it, however many files the folder has. */
-  async remove(item: string): Promise<void> {
+  async remove(item: string, patience?: number): Promise<void> {
     const doomed = this.path('tmp', newId());
-    if (await move(item, doomed)) await fs.rm(doomed, { recursive: true, force: true });
+    if (await move(item, doomed, patience)) await tidy(doomed);
   }
 
   /** Runs a change, tells every window of it, and puts a full or forbidden disk into words. */
@@ -111,8 +117,16 @@ export class Store {
   /** Clears away what crashed windows left half made. */
   async sweep(): Promise<void> {
     for (const name of await this.names('tmp')) {
-      if (name < timeKey(Date.now() - DAY)) await fs.rm(this.path('tmp', name), { recursive: true, force: true });
+      if (name < timeKey(Date.now() - DAY)) await tidy(this.path('tmp', name));
     }
+  }
+
+  /**
+   * A record that gets replaced or moved is read in one go. Read step by step it would stay open for as long as this process
+   * is busy, and a few such readers would leave Windows no moment in which to allow a rename.
+   */
+  #bytesOf(file: string): Buffer | Promise<Buffer> {
+    return path.dirname(file) === this.path('sent') ? fs.readFile(file) : readFileSync(file);
   }
 
   /** The user may delete an area at any time, and a move into a missing one would look like a lost race. */
@@ -126,10 +140,14 @@ export class Store {
     } catch (cause) {
       const code = codeOf(cause);
       if (code === undefined) throw cause;
-      const problem = ['ENOSPC', 'EDQUOT'].includes(code)
-        ? 'the disk is full. Free some space'
-        : `${code}. Check that folder`;
-      throw new MailError('config', `Could not save to ${this.root}: ${problem}, then try again.`, { cause });
+      const [reason, cure] = ['ENOSPC', 'EDQUOT'].includes(code)
+        ? ['the disk is full', 'Free some space']
+        : [code, `Check that folder${isBusy(cause) ? ', and close any program that has a file in it open' : ''}`];
+      throw new MailError(
+        'config',
+        { problem: `Could not save to ${this.root}: ${reason}.`, cure: `${cure}, then try again.` },
+        { cause },
+      );
     }
   }
 

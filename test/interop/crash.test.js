@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -16,7 +17,7 @@ import { openStore, unlock } from '../support/stored-mail.js';
 const KILLS = 200;
 const WINDOWS = 3;
 
-describe('three windows on one store', function () {
+describe('three windows on one store, under Windows’ rule on renames', function () {
   this.timeout(300_000).slow(120_000);
   after(() => Mail.close().then(cleanUp));
 
@@ -28,7 +29,8 @@ describe('three windows on one store', function () {
         ? [CUT, '451 Later', '421 Bye'][Math.floor(serverMood() * 3)]
         : undefined;
     const server = await startScriptedServer({ offers: ['PIPELINING', 'CHUNKING'], script });
-    const root = scratch();
+    /** `living` has a file for each window's process id, so that they can see each other's open files. */
+    const [root, living] = [scratch(), scratch()];
     const program = path.join(scratch(), 'window.cjs');
     await esbuild.build({
       entryPoints: [fileURLToPath(new URL('../support/crashing-window.js', import.meta.url))],
@@ -42,7 +44,9 @@ describe('three windows on one store', function () {
     let started = 0;
     async function liveAndDie() {
       while (started < KILLS) {
-        const child = spawn(process.execPath, [program, root, JSON.stringify(server.account), `w${started++}`]);
+        const child = spawn(process.execPath, [program, root, JSON.stringify(server.account), `w${started++}`, living]);
+        const listed = path.join(living, String(child.pid));
+        fs.writeFileSync(listed, '');
         const output = { stdout: '', stderr: '' };
         for (const name of Object.keys(output)) child[name].on('data', text => (output[name] += text));
         const ended = once(child, 'close');
@@ -52,6 +56,7 @@ describe('three windows on one store', function () {
           await Promise.race([once(child.stdout, 'data'), ended]);
         await delay(moment);
         child.kill('SIGKILL');
+        fs.rmSync(listed);
         assert.deepEqual([(await ended)[1], output.stderr], ['SIGKILL', '']);
         written.push(...output.stdout.split('\n').slice(1, -1));
       }

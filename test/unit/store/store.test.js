@@ -12,6 +12,7 @@ import { parse } from '../../support/mailbox.js';
 import { failure } from '../../support/messages.js';
 import { scratch, scratchFile, writeFiles } from '../../support/scratch.js';
 import { openStore, unlock } from '../../support/stored-mail.js';
+import { imposeWindowsRule } from '../../support/windows-renames.js';
 
 const DAY = 86_400_000;
 const filesIn = root => fs.readdirSync(root, { recursive: true }).map(name => path.join(root, name));
@@ -19,6 +20,7 @@ const filesIn = root => fs.readdirSync(root, { recursive: true }).map(name => pa
 describe('the store', () => {
   let root, window, server;
   beforeEach(async () => {
+    later(imposeWindowsRule());
     root = path.join(scratch(), 'store');
     [window, server] = await Promise.all([openStore(root), startMailServer({ login: false })]);
   });

@@ -1,0 +1,35 @@
+import { setTimeout as delay } from 'node:timers/promises';
+
+/** Time for work that was cut short to write down how far it got. */
+const TO_RECORD = 500;
+
+/** The attempts that this window is making, by their entries' ids. */
+export class UnderWay {
+  readonly #running = new Set<{ id: string; stop: AbortController; ended: Promise<unknown> }>();
+
+  has(id: string): boolean {
+    return [...this.#running].some(work => work.id === id);
+  }
+
+  run<T>(id: string, start: (closing: AbortSignal) => Promise<T>): Promise<T> {
+    const stop = new AbortController();
+    const work = { id, stop, ended: start(stop.signal).finally(() => this.#running.delete(work)) };
+    this.#running.add(work);
+    return work.ended;
+  }
+
+  /** Waits for all, and after `grace` milliseconds aborts what is left. */
+  async finish(grace: number): Promise<void> {
+    await this.#idle(grace);
+    for (const { stop } of this.#running) stop.abort();
+    await this.#idle(TO_RECORD);
+  }
+
+  async #idle(limit: number): Promise<void> {
+    const drain = async () => {
+      // A set's iterator also reaches what is added meanwhile.
+      for (const { ended } of this.#running) await ended.catch(() => undefined);
+    };
+    await Promise.race([drain(), delay(limit, undefined, { ref: false })]);
+  }
+}

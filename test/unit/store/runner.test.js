@@ -1,0 +1,120 @@
+import assert from 'node:assert/strict';
+import { EventEmitter, once } from 'node:events';
+import fs from 'node:fs';
+import path from 'node:path';
+import { mock } from 'node:test';
+import { Mail } from '../../../src/index.ts';
+import { runOutbox } from '../../../src/store/outbox-runner.ts';
+import { cleanUp, later } from '../../support/cleanup.js';
+import { scratch } from '../../support/scratch.js';
+import { STALL, startScriptedServer } from '../../support/scripted-server.js';
+import { openStore, unlock } from '../../support/stored-mail.js';
+
+const HOUR = 3_600_000;
+
+/** Runs a window's outbox. `told` emits what the runner reports. */
+function run({ store, dispatcher }, options) {
+  const told = new EventEmitter();
+  const tell = name => value => told.emit(name, value);
+  const stop = runOutbox(store, dispatcher, {
+    unlock,
+    onAttempt: tell('attempt'),
+    onLocked: tell('locked'),
+    onError: tell('error'),
+    ...options,
+  });
+  later(() => stop(0));
+  return { told, stop };
+}
+
+/** A server that falls silent at `step`. `reached` gives a function that makes it answer after all. */
+async function stallingAt(step, options) {
+  const stalls = new EventEmitter();
+  const script = (name, { socket }) => {
+    if (name !== step) return undefined;
+    stalls.emit('stall', reply => socket.write(`${reply}\r\n`));
+    return STALL;
+  };
+  const { account } = await startScriptedServer({ script, ...options });
+  return { account, reached: once(stalls, 'stall').then(([answer]) => answer) };
+}
+
+function moveClock(by) {
+  const { now } = Date;
+  const clock = mock.method(Date, 'now', () => now() + by);
+  later(() => clock.mock.restore());
+}
+
+describe('a window’s outbox', () => {
+  let root, window;
+  const statuses = async () => (await window.outbox.list()).map(({ status }) => status);
+  beforeEach(async () => (window = await openStore((root = scratch()))));
+  afterEach(() => cleanUp().then(() => Mail.close()));
+
+  it('leaves a message that it cannot unlock to a window that can, and says so once if none comes', async () => {
+    const server = await startScriptedServer();
+    const entry = await window.post(server.account, {}, { notBefore: Date.now() });
+    const asked = new EventEmitter();
+    const { told } = run(window, { canUnlock: async () => (setImmediate(() => asked.emit('asked')), false) });
+    const locked = [];
+    told.on('locked', ({ id }) => locked.push(id));
+    const look = () => (window.store.announce(), once(asked, 'asked'));
+    await once(asked, 'asked');
+    assert.deepEqual(locked, []);
+    moveClock(HOUR);
+    await look().then(look);
+    assert.deepEqual([locked, await window.outbox.list()], [[entry.id], [JSON.parse(JSON.stringify(entry))]]);
+    const [{ receipt }] = await once(run(await openStore(root)).told, 'attempt');
+    assert.deepEqual(receipt.accepted, ['ann@example.test']);
+  });
+
+  it('takes neither itself nor another window for dead when the computer wakes', async () => {
+    const { account, reached } = await stallingAt('end');
+    const other = await openStore(root);
+    await other.dispatcher.recover();
+    const attempt = window.dispatcher.attempt(await window.post(account), unlock);
+    const answer = await reached;
+    moveClock(HOUR);
+    for (const { dispatcher } of [window, other]) await dispatcher.recover();
+    assert.deepEqual(await statuses(), ['sending']);
+    answer('250 Queued');
+    assert.ok((await attempt).sent);
+  });
+
+  it('corrects a window that called its message uncertain, when the server then refuses it', async () => {
+    const { account, reached } = await stallingAt('end');
+    const { id } = await window.post(account);
+    const attempt = window.dispatcher.attempt(await window.outbox.read(id), unlock);
+    const answer = await reached;
+    fs.utimesSync(path.join(root, 'outbox', id, 'state-2.json'), 0, 0);
+    await (await openStore(root)).dispatcher.recover();
+    assert.deepEqual(await statuses(), ['uncertain']);
+    answer('451 Later');
+    assert.equal((await attempt).remaining.status, 'queued');
+  });
+
+  it('waits for the verdict on a message that is going out as it closes', async () => {
+    const { account, reached } = await stallingAt('end');
+    const { stop } = run(window);
+    void window.dispatcher.attempt(await window.post(account), unlock);
+    const answer = await reached;
+    const stopped = stop();
+    answer('250 Queued');
+    await stopped;
+    assert.deepEqual([await statuses(), (await window.sent.list(0)).total], [[], 1]);
+  });
+
+  for (const [step, status] of [
+    ['greeting', 'queued'],
+    ['end', 'uncertain'],
+  ]) {
+    it(`leaves a message ${status} if it must close while waiting at the ${step}`, async () => {
+      const { account, reached } = await stallingAt(step);
+      await window.post(account, {}, { notBefore: Date.now() });
+      const { stop } = run(window);
+      await reached;
+      await stop(0);
+      assert.deepEqual(await statuses(), [status]);
+    });
+  }
+});
