@@ -1,21 +1,21 @@
 import type * as vscode from 'vscode';
 import { lazyApi } from './editor/lazy-api';
 import { registerEntryPoints } from './editor/entry-points';
-import type { Services } from './editor/services';
+import type { Doors } from './editor/wiring';
 import type * as library from './index';
 
-let started: Promise<Services> | undefined;
+let started: Promise<Doors> | undefined;
 
 export function activate(context: vscode.ExtensionContext): typeof library {
-  const services = () =>
-    (started ??= import('./editor/services')
-      .then(({ startServices }) => startServices(context))
+  const doors = () =>
+    (started ??= import('./editor/wiring')
+      .then(({ wire }) => wire(context))
       .catch((error: unknown) => {
         started = undefined;
         throw error;
       }));
-  registerEntryPoints(context, services);
-  return lazyApi(services);
+  registerEntryPoints(context, doors);
+  return lazyApi(doors);
 }
 
 export async function deactivate(): Promise<void> {

@@ -20,3 +20,12 @@ export interface Profile {
   /** How a workspace changes the way the server is reached or trusted. The user confirms these before a secret is used. */
   readonly workspaceChanges: readonly string[];
 }
+
+export function describeServer({ account }: Pick<Profile, 'account'>): string {
+  const names: Record<string, string> = {
+    smtp: `${account.host}:${account.port}`,
+    local: 'Local Inbox',
+    graph: 'Microsoft Graph',
+  };
+  return names[account.adapter] ?? account.adapter;
+}

@@ -14,7 +14,14 @@ export interface Settings {
   readonly workspace: Layer;
   /** What the workspace's relative paths start from. */
   readonly folder?: string;
+  /** The folder, if git may be run there: a repository's own configuration can name programs to run. */
+  readonly repository?: string;
+  /** The user has not trusted the workspace. Its layer is then empty. */
+  readonly restricted?: boolean;
 }
+
+/** Where to ask git who the user is. */
+export const gitFolder = ({ repository }: Settings): string => repository ?? os.homedir();
 
 const text = v.optional(v.string());
 const number = v.optional(v.number());

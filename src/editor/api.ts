@@ -3,16 +3,16 @@ import * as library from '../index';
 import type { Account } from '../mail/account';
 import type { MailFactory } from '../mail/mail';
 import { MessageBuilder } from '../mail/message-builder';
-import type { Services } from './services';
+import type { Doors } from './wiring';
 
 /** The library, with a `Mail` whose default account is the user's. */
-export function createApi(services: () => Promise<Services>): typeof library {
+export function createApi(doors: () => Promise<Doors>): typeof library {
   const own = library.Mail;
   /** Each extension has its own default, so that none can redirect another's mail. */
   const configured = new Map<string | undefined, Account | undefined>();
   const asUser = async (caller?: vscode.Extension<unknown>) => {
-    const { UserAccount } = await import('./accounts/user-account');
-    return new UserAccount(await services(), caller);
+    const { displayName } = (caller?.packageJSON ?? {}) as { displayName?: string };
+    return (await doors()).userAccount(caller && { id: caller.id, displayName });
   };
 
   const Mail: MailFactory = {

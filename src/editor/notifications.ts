@@ -1,9 +1,8 @@
 /* eslint-disable no-restricted-syntax -- the one place that shows notifications */
 import * as vscode from 'vscode';
+import type { PasswordRequest, Questions } from '../accounts/surroundings';
 import { asMailError, messageOf } from '../mail/mail-error';
-
-/** Buttons, by label. */
-export type Actions = Readonly<Record<string, () => unknown>>;
+import type { Actions } from '../office/notices';
 
 /** Notifications and prompts render `[text](command:…)` as a link that runs the command. */
 export const unlinked = (text: string): string => text.replaceAll('](', '] (');
@@ -27,6 +26,21 @@ export async function ask<T extends string>(question: string, detail: string, ..
   return vscode.window.showWarningMessage(unlinked(question), { modal: true, detail: unlinked(detail) }, ...choices);
 }
 
+async function password({ title, hint, mayBeEmpty, signal }: PasswordRequest): Promise<string | undefined> {
+  const cancellation = new vscode.CancellationTokenSource();
+  signal?.addEventListener('abort', () => cancellation.cancel(), { once: true });
+  const options: vscode.InputBoxOptions = {
+    title,
+    prompt: unlinked(hint || "It is kept in the editor's secret storage."),
+    password: true,
+    ignoreFocusOut: true,
+    validateInput: value => (value || mayBeEmpty ? undefined : 'Type the password, or press Escape.'),
+  };
+  return vscode.window.showInputBox(options, cancellation.token);
+}
+
+export const questions: Questions = { choose: ask, password };
+
 export function reportError(error: unknown): void {
   if (asMailError(error)?.kind !== 'cancelled') void fail(messageOf(error));
 }
@@ -48,9 +62,4 @@ export function withCancellableProgress<T>(title: string, work: (signal: AbortSi
       return work(controller.signal);
     }),
   );
-}
-
-/** A list short enough for a sentence. */
-export function brief(items: readonly string[], shown = 3): string {
-  return items.slice(0, shown).join(', ') + (items.length > shown ? ` and ${items.length - shown} more` : '');
 }

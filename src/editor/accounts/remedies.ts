@@ -1,39 +1,37 @@
 import * as vscode from 'vscode';
+import type { Credentials } from '../../accounts/credentials';
+import { describeServer, type Profile } from '../../accounts/profile';
 import { settingFor } from '../../accounts/settings';
-import type { CertificateSummary, MailError } from '../../mail/mail-error';
-import type { Profile } from '../../accounts/profile';
-import { ask, type Actions } from '../notifications';
-import type { Services } from '../services';
-import { describeServer } from './workspace-settings';
+import type { CertificateSummary } from '../../mail/mail-error';
+import type { RemediesFor } from '../../office/send-flow';
+import { ask } from '../notifications';
 
-/** The buttons that go with an error. Those that cure it on the spot go on to `retry`. */
-export function remediesFor(
-  { credentials, log }: Services,
-  error: MailError,
-  profile: Profile | undefined,
-  retry: () => unknown,
-): Actions {
-  const { certificate, setting, kind } = error;
-  const actions: Record<string, () => unknown> = {};
-  if (profile && certificate) {
-    actions['Review Certificate…'] = async () => {
-      if (!(await confirmCertificate(profile, certificate))) return;
-      await credentials.trustCertificate(profile.account, certificate.fingerprint);
-      await retry();
-    };
-  }
-  if (profile?.signIn === 'password' && setting === 'password') {
-    actions['Set Password…'] = () => credentials.askPassword(profile).then(retry);
-  } else if (kind === 'auth' && setting === 'adapter') {
-    actions['Use Microsoft Graph…'] = () =>
-      vscode.commands.executeCommand('sendoff.setUpAccount', { address: profile?.account.user, graph: true });
-  } else if (setting && setting !== 'accessToken' && setting !== 'password') {
-    const query = profile?.name ? 'sendoff.accounts' : `sendoff.${settingFor(setting)}`;
-    actions['Open Settings'] = () => vscode.commands.executeCommand('workbench.action.openSettings', query);
-  }
-  if (profile && kind !== 'input' && kind !== 'config') actions['Show Log'] = () => log.show();
-  return actions;
-}
+/** An error's cures, as the editor offers them. */
+export const remedies =
+  (credentials: Credentials): RemediesFor =>
+  (error, profile, retry) => {
+    const { certificate, setting, kind } = error;
+    const actions: Record<string, () => unknown> = {};
+    if (profile && certificate) {
+      actions['Review Certificate…'] = async () => {
+        if (!(await confirmCertificate(profile, certificate))) return;
+        await credentials.trustCertificate(profile.account, certificate.fingerprint);
+        await retry();
+      };
+    }
+    if (profile?.signIn === 'password' && setting === 'password') {
+      actions['Set Password…'] = () => credentials.askPassword(profile).then(retry);
+    } else if (kind === 'auth' && setting === 'adapter') {
+      actions['Use Microsoft Graph…'] = () =>
+        vscode.commands.executeCommand('sendoff.setUpAccount', { address: profile?.account.user, graph: true });
+    } else if (setting && setting !== 'accessToken' && setting !== 'password') {
+      const query = profile?.name ? 'sendoff.accounts' : `sendoff.${settingFor(setting)}`;
+      actions['Open Settings'] = () => vscode.commands.executeCommand('workbench.action.openSettings', query);
+    }
+    if (profile && kind !== 'input' && kind !== 'config')
+      actions['Show Log'] = () => vscode.commands.executeCommand('sendoff.showLog');
+    return actions;
+  };
 
 export async function confirmCertificate(
   profile: Pick<Profile, 'account'>,

@@ -5,13 +5,15 @@ import { resolveAccount, type Account } from '../../mail/account';
 import { Mail } from '../../mail/mail';
 import { asMailError, cancelled } from '../../mail/mail-error';
 import { parseAddressList } from '../../message/address-list';
-import { ask, tell, withCancellableProgress } from '../notifications';
-import type { Services } from '../services';
+import { ask, questions, tell, withCancellableProgress } from '../notifications';
 import { chooseServer, enterServer, graphServer, input, pick, type Server } from './choose-server';
-import { promptForPassword } from './credentials';
-import { microsoftApp, microsoftToken } from './microsoft';
+import { microsoftSignIn } from './microsoft';
+import { readPreferences } from '../../accounts/preferences';
+import { describeServer } from '../../accounts/profile';
+import { promptForPassword, type Credentials } from '../../accounts/credentials';
+import { microsoftToken } from '../../accounts/microsoft';
 import { confirmCertificate } from './remedies';
-import { describeServer, folderOf, readSettings, workspaceTarget } from './workspace-settings';
+import { folderOf, readSettings, workspaceTarget } from '../workspace';
 
 interface Login {
   readonly fields: AccountSettings;
@@ -21,7 +23,11 @@ interface Login {
 }
 
 /** Nothing is saved until the login has worked. */
-export async function setUpAccount(services: Services, start?: { address?: string; graph?: boolean }): Promise<void> {
+export async function setUpAccount(
+  credentials: Credentials,
+  log: vscode.LogOutputChannel,
+  start?: { address?: string; graph?: boolean },
+): Promise<void> {
   const folder = folderOf();
   const from = await input(
     'Your email address, with your name if you like: Ann Lee <ann@example.test>',
@@ -29,7 +35,7 @@ export async function setUpAccount(services: Services, start?: { address?: strin
     value => (addressIn(value) ? undefined : 'Type one address, such as ann@example.test.'),
   );
   const address = addressIn(from) ?? from;
-  const login = await logIn(services, start?.graph ? graphServer(address) : await chooseServer(address));
+  const login = await logIn(log, start?.graph ? graphServer(address) : await chooseServer(address));
   const name = await save({ ...login.fields, from }, address, folder);
 
   if (login.clientId)
@@ -38,11 +44,8 @@ export async function setUpAccount(services: Services, start?: { address?: strin
   const account = resolveAccount(login.fields);
   const saved = readProfile(readSettings(folder), name);
   const seenChanges = saved.workspaceChanges.filter(change => change === `security: ${account.security}`);
-  await services.credentials.keep(
-    { ...saved, account, imap: undefined, workspaceChanges: seenChanges },
-    login.password,
-  );
-  if (login.fingerprint) await services.credentials.trustCertificate(account, login.fingerprint);
+  await credentials.keep({ ...saved, account, imap: undefined, workspaceChanges: seenChanges }, login.password);
+  if (login.fingerprint) await credentials.trustCertificate(account, login.fingerprint);
   void tell(`${address} is set up, and sends through ${describeServer({ account })}.`);
 }
 
@@ -51,9 +54,10 @@ function addressIn(text: string): string | undefined {
   return entry?.kind === 'mailbox' && !second ? entry.mailbox.address : undefined;
 }
 
-async function logIn({ log }: Services, first: Server): Promise<Login> {
+async function logIn(log: vscode.LogOutputChannel, first: Server): Promise<Login> {
   // The network that needs a proxy or a private CA for one account needs it for the next.
   const { caFile, proxy } = accountLayers(readSettings(undefined), '').user;
+  const { microsoftApp } = readPreferences(readSettings(undefined));
   let server = first;
   let known: Omit<Login, 'fields'> = {};
   let hint = server.advice ?? '';
@@ -63,10 +67,15 @@ async function logIn({ log }: Services, first: Server): Promise<Login> {
     try {
       let secret: Account = {};
       if (fields.signIn === 'microsoft') {
-        known = { ...known, clientId: known.clientId ?? (microsoftApp().clientId || (await askClientId())) };
-        secret = { accessToken: await microsoftToken(account, true, { ...microsoftApp(), clientId: known.clientId }) };
+        known = { ...known, clientId: known.clientId ?? (microsoftApp.clientId || (await askClientId())) };
+        secret = {
+          accessToken: await microsoftToken(microsoftSignIn, account, true, {
+            ...microsoftApp,
+            clientId: known.clientId,
+          }),
+        };
       } else if (needsSecret(account)) {
-        known = { ...known, password: known.password ?? (await promptForPassword({ account }, hint)) };
+        known = { ...known, password: known.password ?? (await promptForPassword(questions, { account }, { hint })) };
       }
       await withCancellableProgress(`Logging in to ${describeServer({ account })}…`, signal =>
         Mail.check({ ...account, ...known, ...secret }, { signal, onTrace: line => log.info(line) }),

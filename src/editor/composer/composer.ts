@@ -1,90 +1,97 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { previewOf, type ListedFile } from '../../draft/preview';
-import { readProfile } from '../../accounts/read-profile';
-import { withSignature } from '../../draft/draft';
-import type { Attachment } from '../../mail/email-message';
 import type { Profile } from '../../accounts/profile';
+import { withSignature } from '../../draft/draft';
+import { previewOf, type ListedFile } from '../../draft/preview';
+import type { Attachment } from '../../mail/email-message';
 import type { Mailbox } from '../../message/address';
 import { formatSize } from '../../message/limits';
-import type { Fields, FileRow, FromForm, Notice, Status, ToForm } from '../../webview/contract';
-import { remediesFor } from '../accounts/remedies';
-import { readSettings } from '../accounts/workspace-settings';
+import { accountChoices } from '../../office/account-choices';
+import { isInOutbox } from '../../office/draft-life';
+import { EarlyLogin } from '../../office/early-login';
+import type { Notices } from '../../office/notices';
+import type { OpenDraft } from '../../office/open-draft';
+import type { PostOffice } from '../../office/post-office';
+import { Recipients } from '../../office/recipients';
+import { SendFlow, type Form, type RemediesFor, type Report } from '../../office/send-flow';
+import type { Target } from '../../office/stored-mail';
+import type { Outbox } from '../../store/outbox';
+import type { Sent } from '../../store/sent';
+import type { Store } from '../../store/store';
+import type { Fields, FileRow, FromForm, ToForm } from '../../webview/contract';
 import { coalesce } from '../coalesce';
-import { ask, reportError, runAction, type Actions } from '../notifications';
+import { ask, reportError, runAction } from '../notifications';
 import { loadPage, openLink } from '../page';
-import type { Services } from '../services';
-import { accountChoices } from './account-choices';
-import { EarlyLogin } from './early-login';
+import { settingsFor, uriOf } from '../workspace';
 import { readFormMessage } from './form-messages';
-import type { OpenDraft } from './open-draft';
-import { Recipients } from './recipients';
-import { SendFlow, type Form } from './send-flow';
 import { pickSendTime } from './send-later';
+
+export interface FormNeeds {
+  readonly extensionUri: vscode.Uri;
+  readonly store: Store;
+  readonly outbox: Outbox;
+  readonly sent: Sent;
+  readonly postOffice: PostOffice;
+  readonly notices: Notices;
+  readonly remediesFor: RemediesFor;
+}
 
 /** One form: it answers the page, and keeps the page and the stored draft in step. */
 export class Composer implements Form {
-  isOpen = true;
   readonly #flow: SendFlow;
   readonly #recipients: Recipients;
   readonly #earlyLogin: EarlyLogin;
   #isReady = false;
-  #status: Status = {};
-  #actions: Actions = {};
-  /** Attachments that are still being copied, which a send has to wait for. */
-  #attaching: Promise<unknown> = Promise.resolve();
+  #report?: Report;
 
   readonly #autosave = coalesce(250, () => this.draft.save().catch((error: unknown) => this.#flow.showError(error)));
   readonly #showPreview = coalesce(100, () => this.#postPreview());
   readonly #showAccounts = coalesce(50, async () => {
-    this.#post({ type: 'accounts', accounts: await accountChoices(this.draft.folder, this.draft.content.account) });
+    this.#post({
+      type: 'accounts',
+      accounts: await accountChoices(settingsFor(this.draft.folder), this.draft.content.account),
+    });
   });
 
   constructor(
-    services: Services,
+    { extensionUri, store, outbox, sent, postOffice, notices, remediesFor }: FormNeeds,
     private readonly panel: vscode.WebviewPanel,
     readonly draft: OpenDraft,
     lineAuthors?: Promise<readonly Mailbox[]>,
   ) {
-    loadPage(panel, services.context.extensionUri, 'form', this.#fields());
-    this.#flow = new SendFlow(services, this);
-    this.#recipients = new Recipients(services.sent, draft.folder, lineAuthors);
-    this.#earlyLogin = new EarlyLogin(services.postOffice, (error, profile) => {
-      const actions = remediesFor(services, error, profile, () => this.show());
-      if (this.isEditable)
-        this.show({ tone: 'warning', text: `This account cannot send yet. ${error.message}` }, actions);
+    loadPage(panel, extensionUri, 'form', this.#fields());
+    this.#flow = new SendFlow({ postOffice, outbox, settingsFor, notices, remediesFor }, draft, this);
+    this.#recipients = new Recipients(sent, () => settingsFor(draft.folder), lineAuthors);
+    this.#earlyLogin = new EarlyLogin(postOffice, settingsFor, (error, profile) => {
+      const actions = remediesFor(error, profile, () => this.show());
+      if (draft.isEditable)
+        this.show({ tone: 'warning', text: `This account cannot send yet. ${error.message}`, actions });
     });
-    draft.onSaved = (id, asCopy) => {
+    draft.events.on('saved', (id, asCopy) => {
       this.#post({ type: 'saved', id });
       if (asCopy)
         this.show({
           tone: 'warning',
           text: 'Another window has sent or deleted this draft. Your text is kept as a new one, without attachments.',
         });
-    };
-
-    draft.onNarrowed = () => this.#load(true);
+    });
+    draft.events.on('narrowed', () => this.#load(true));
 
     const follow = coalesce(50, () => this.#flow.followOutbox());
     const settingsChanged = () => [this.#showAccounts(), this.#showPreview()];
-    services.store.events.on('change', follow);
+    store.events.on('change', follow);
     const listeners = vscode.Disposable.from(
-      { dispose: () => services.store.events.off('change', follow) },
+      { dispose: () => store.events.off('change', follow) },
       panel.webview.onDidReceiveMessage((message: unknown) => runAction(() => this.#handle(readFormMessage(message)))),
       vscode.workspace.onDidChangeConfiguration(event => event.affectsConfiguration('sendoff') && settingsChanged()),
       vscode.workspace.onDidGrantWorkspaceTrust(settingsChanged),
     );
     panel.onDidDispose(() => {
-      this.isOpen = false;
       listeners.dispose();
-      if (!this.#flow.isBusy) draft.close().catch(reportError);
+      draft.close().catch(reportError);
     });
     this.#showTitle();
     follow();
-  }
-
-  get isEditable(): boolean {
-    return !this.draft.posted && !this.#flow.isBusy;
   }
 
   /** Saves what the form was opened with. */
@@ -94,18 +101,20 @@ export class Composer implements Form {
   }
 
   async attach(sources: readonly (Attachment | vscode.Uri)[]): Promise<void> {
-    this.draft.disposable = false;
+    this.draft.move('edit');
     await this.#attach(sources);
   }
 
-  profile(): Profile {
-    return readProfile(readSettings(this.draft.folder), this.draft.content.account);
+  show(report?: Report): void {
+    this.#report = report;
+    if (!report) return this.#post({ type: 'status', status: {} });
+    const { actions = {}, lock, refused, ...notice } = report;
+    this.#post({ type: 'status', status: { notice: { ...notice, actions: Object.keys(actions) }, lock, refused } });
   }
 
-  show(notice?: Omit<Notice, 'actions'>, actions: Actions = {}, rest: Omit<Status, 'notice'> = {}): void {
-    this.#actions = actions;
-    this.#status = { ...rest, notice: notice && { ...notice, actions: Object.keys(actions) } };
-    this.#post({ type: 'status', status: this.#status });
+  act(action: string, target: Target): unknown {
+    // What it opens goes beside the form.
+    return vscode.commands.executeCommand(`sendoff.message.${action}`, target, true);
   }
 
   reveal(): void {
@@ -129,9 +138,8 @@ export class Composer implements Form {
         return this.#edit(message.fields);
       case 'send':
       case 'sendLater': {
-        if (this.isEditable) this.draft.edit(message.fields);
+        this.draft.edit(message.fields);
         const at = message.type === 'sendLater' ? await pickSendTime() : undefined;
-        await this.#attaching;
         return message.type === 'send' || at ? this.#flow.send({ at }) : undefined;
       }
       case 'parse':
@@ -150,7 +158,7 @@ export class Composer implements Form {
           (await vscode.window.showOpenDialog({
             canSelectMany: true,
             openLabel: 'Attach',
-            defaultUri: this.draft.folder,
+            defaultUri: uriOf(this.draft.folder),
           })) ?? [],
         );
       case 'attachUris':
@@ -160,7 +168,7 @@ export class Composer implements Form {
       case 'removeFile':
         return this.#edit({}, this.draft.content.attachments.toSpliced(message.index, 1));
       case 'act':
-        return this.#actions[message.action]?.();
+        return this.#report?.actions?.[message.action]?.();
       case 'discard':
         return this.draft.isBlank || (await ask('Discard this draft?', 'This cannot be undone.', 'Discard'))
           ? this.discard()
@@ -180,17 +188,16 @@ export class Composer implements Form {
   #load(withFields: boolean): void {
     this.#isReady = true;
     if (withFields) this.#post({ type: 'load', fields: this.#fields() });
-    this.#post({ type: 'status', status: this.#status });
+    this.show(this.#report);
     if (this.draft.id) this.#post({ type: 'saved', id: this.draft.id });
     this.#showAccounts();
     this.#showPreview();
   }
 
   #edit(fields: Partial<Fields>, attachments = this.draft.content.attachments): void {
-    if (!this.isEditable) return;
-    this.draft.edit({ ...fields, attachments });
+    if (!this.draft.edit({ ...fields, attachments })) return;
     // A warning was about the text as it stood.
-    if (this.#status.notice?.points) this.show();
+    if (this.#report?.points) this.show();
     this.#showTitle();
     this.#autosave();
     this.#showPreview();
@@ -199,17 +206,12 @@ export class Composer implements Form {
   }
 
   async #attach(sources: readonly (Attachment | vscode.Uri)[]): Promise<void> {
-    const attachAll = async () => {
-      for (const source of sources) {
-        try {
-          await this.draft.attach(source instanceof vscode.Uri ? await attachmentFor(source) : source);
-        } catch (error) {
-          this.#flow.showError(error);
-        }
-        this.#showPreview();
-      }
-    };
-    if (this.isEditable) await (this.#attaching = this.#attaching.then(attachAll));
+    const attach = (source: Attachment | vscode.Uri) =>
+      this.draft
+        .attach(() => (source instanceof vscode.Uri ? attachmentFor(source) : source))
+        .catch((error: unknown) => this.#flow.showError(error))
+        .then(this.#showPreview);
+    await Promise.all(sources.map(attach));
   }
 
   async #postPreview(): Promise<void> {
@@ -219,7 +221,7 @@ export class Composer implements Form {
     this.#post({
       type: 'preview',
       html,
-      files: files.map(file => fileRow(file, this.draft.posted)),
+      files: files.map(file => fileRow(file, isInOutbox(this.draft.life))),
       total: `${formatSize(total)} in all`,
     });
   }
@@ -227,7 +229,7 @@ export class Composer implements Form {
   /** A mistake in the settings shows beside the buttons, and in full on Send. */
   #validProfile(): Profile | undefined {
     try {
-      return this.profile();
+      return this.#flow.profile();
     } catch {
       return undefined;
     }
@@ -238,7 +240,7 @@ export class Composer implements Form {
   }
 
   #post(message: ToForm): void {
-    if (this.isOpen && this.#isReady) void this.panel.webview.postMessage(message);
+    if (this.draft.life !== 'closed' && this.#isReady) void this.panel.webview.postMessage(message);
   }
 }
 

@@ -2,12 +2,11 @@ import * as vscode from 'vscode';
 import { newDraft, type Draft } from '../../draft/draft';
 import { MailError } from '../../mail/mail-error';
 import type { Mailbox } from '../../message/address';
-import type { SavedDraft } from '../../store/drafts';
-import { folderOf } from '../accounts/workspace-settings';
+import type { Drafts, SavedDraft } from '../../store/drafts';
+import { folderOf } from '../workspace';
 import { PAGE_OPTIONS } from '../page';
-import type { Services } from '../services';
-import { Composer } from './composer';
-import { OpenDraft } from './open-draft';
+import { Composer, type FormNeeds } from './composer';
+import { OpenDraft } from '../../office/open-draft';
 
 export interface Origin {
   /** Whose settings apply. By default the active editor's. */
@@ -23,10 +22,10 @@ export class Composers {
   /** The one last looked at comes last. */
   readonly #open = new Set<Composer>();
 
-  constructor(private readonly services: Services) {}
+  constructor(private readonly needs: FormNeeds & { readonly drafts: Drafts }) {}
 
   get latest(): Composer | undefined {
-    return [...this.#open].findLast(composer => composer.isEditable);
+    return [...this.#open].findLast(composer => composer.draft.isEditable);
   }
 
   showing(id: string): Composer | undefined {
@@ -36,14 +35,14 @@ export class Composers {
   async open(draft: Draft, { folder = folderOf(), lineAuthors, files = [] }: Origin = {}): Promise<void> {
     const composer = this.#add(
       createPanel(),
-      new OpenDraft(this.services.drafts, { ...draft, attachments: [] }, folder),
+      new OpenDraft(this.needs.drafts, { ...draft, attachments: [] }, folder?.toString()),
       lineAuthors,
     );
     await composer.start([...draft.attachments, ...files]);
   }
 
   async openSaved(id: string): Promise<void> {
-    const saved = await this.services.drafts.read(id);
+    const saved = await this.needs.drafts.read(id);
     if (this.showing(id)) return this.showing(id)?.reveal();
     if (!saved) throw new MailError('input', 'That draft is no longer there. Look in the Sendoff view.');
     this.#add(createPanel(), this.#reopen(saved));
@@ -51,12 +50,12 @@ export class Composers {
 
   /** After a reload or a restart, the editor brings the tab back, and the store its content. */
   async restore(panel: vscode.WebviewPanel, state: unknown): Promise<void> {
-    const { drafts } = this.services;
+    const { drafts } = this.needs;
     const { id } = (state ?? {}) as { id?: unknown };
-    if (typeof id !== 'string') return void this.#add(panel, new OpenDraft(drafts, newDraft(), folderOf()));
+    if (typeof id !== 'string') return void this.#add(panel, new OpenDraft(drafts, newDraft(), folderOf()?.toString()));
     const editable = await drafts.read(id);
     const saved = editable ?? (await drafts.read(id, 'outbox'));
-    if (saved && !this.showing(id)) this.#add(panel, this.#reopen(saved, !editable));
+    if (saved && !this.showing(id)) this.#add(panel, this.#reopen(saved, editable ? 'written' : 'posted'));
     else panel.dispose();
   }
 
@@ -64,12 +63,12 @@ export class Composers {
     await Promise.allSettled([...this.#open].map(({ draft }) => draft.save()));
   }
 
-  #reopen({ id, draft, folder }: SavedDraft, posted = false): OpenDraft {
-    return new OpenDraft(this.services.drafts, draft, folder ? vscode.Uri.parse(folder) : folderOf(), { id, posted });
+  #reopen({ id, draft, folder }: SavedDraft, life: 'written' | 'posted' = 'written'): OpenDraft {
+    return new OpenDraft(this.needs.drafts, draft, folder ?? folderOf()?.toString(), { id, life });
   }
 
   #add(panel: vscode.WebviewPanel, draft: OpenDraft, lineAuthors?: Origin['lineAuthors']): Composer {
-    const composer = new Composer(this.services, panel, draft, lineAuthors);
+    const composer = new Composer(this.needs, panel, draft, lineAuthors);
     this.#open.add(composer);
     panel.onDidChangeViewState(() => panel.active && this.#open.delete(composer) && this.#open.add(composer));
     panel.onDidDispose(() => this.#open.delete(composer));

@@ -1,11 +1,15 @@
 import * as vscode from 'vscode';
 import { readSendTime, usualSendTimes } from '../../draft/send-time';
-import { formatTime } from '../mailbox/announce';
+import { formatTime } from '../../office/wording';
 
 const CAVEAT = 'The editor must be running then. Otherwise the message goes when it next starts.';
 
 export async function pickSendTime(): Promise<number | undefined> {
-  const usual = usualSendTimes(new Date()).map(({ label, time }) => ({ label, description: formatTime(time), time }));
+  const usual = usualSendTimes(new Date()).map(({ label, time }) => ({
+    label,
+    description: formatTime(time, vscode.env.language),
+    time,
+  }));
   const other = { label: 'Another Time…', time: undefined };
   const picked = await vscode.window.showQuickPick([...usual, other], { title: 'Send Later', placeHolder: CAVEAT });
   if (picked !== other) return picked?.time;

@@ -1,49 +1,16 @@
 import * as vscode from 'vscode';
-import type { Receipt } from '../../mail/email-message';
+import type { RemediesFor } from '../../office/send-flow';
+import { caughtMessage } from '../../office/stored-mail';
+import { describeAttempt } from '../../office/wording';
 import type { Attempt } from '../../store/dispatcher';
-import type { Entry } from '../../store/outbox';
-import { remediesFor } from '../accounts/remedies';
-import { brief, fail, tell, warn } from '../notifications';
-import type { Services } from '../services';
+import { fail, tell, warn } from '../notifications';
 
 const SHOW_OUTBOX = { 'Show Outbox': () => vscode.commands.executeCommand('sendoff.mail.focus') };
 
-export const formatTime = (time: number): string =>
-  new Date(time).toLocaleString(vscode.env.language, {
-    dateStyle: new Date(time).toDateString() === new Date().toDateString() ? undefined : 'medium',
-    timeStyle: 'short',
-  });
-
-/** One sentence on where a waiting message stands. */
-export function describeEntry({ status, problem, notBefore }: Entry): string {
-  if (status === 'uncertain') return problem ?? 'The message may have been sent.';
-  if (status === 'failed') return problem ?? 'It was not sent.';
-  if (status !== 'queued') return 'Sending…';
-  if (problem)
-    return `Not sent yet. It is queued in the Outbox, and Sendoff will try again while the editor is running. ${problem}`;
-  return `It will be sent at ${formatTime(notBefore)} if the editor is running then, or else when it next starts.`;
-}
-
-export function describeAttempt({ entry, receipt, remaining, error }: Attempt): string {
-  const subject = `"${entry.subject || '(no subject)'}"`;
-  const rest = remaining ? describeEntry(remaining) : error?.message;
-  if (!receipt) return `${subject}: ${rest}`;
-  const local = entry.profile.account.adapter === 'local';
-  const outcome = local
-    ? `was caught by Local Inbox, not delivered. Set up an account to send it`
-    : `was sent to ${brief(receipt.accepted)}`;
-  return `${subject} ${outcome}. ${rest ?? ''}`.trim();
-}
-
-/** Local Inbox names the file in its reply. */
-export function caughtMessage({ response }: Receipt): { kind: 'inbox'; id: string } {
-  return { kind: 'inbox', id: response.slice(response.lastIndexOf(' ') + 1) };
-}
-
 /** Tells the user how an attempt ended. */
-export function announce(services: Services, attempt: Attempt): void {
+export function announce(attempt: Attempt, remediesFor: RemediesFor): void {
   const { entry, receipt, remaining, error } = attempt;
-  const text = describeAttempt(attempt);
+  const text = describeAttempt(attempt, vscode.env.language);
   const act =
     (command: string, target: object = { kind: 'outbox', id: entry.id }) =>
     () =>
@@ -55,7 +22,7 @@ export function announce(services: Services, attempt: Attempt): void {
     );
   } else if (remaining?.status === 'failed' && !receipt) {
     void fail(text, {
-      ...(error && remediesFor(services, error, entry.profile, act('retry'))),
+      ...(error && remediesFor(error, entry.profile, act('retry'))),
       Edit: act('edit'),
       ...SHOW_OUTBOX,
     });

@@ -1,9 +1,11 @@
 import * as vscode from 'vscode';
+import { readPreferences } from '../../accounts/preferences';
 import type { LocalInbox } from '../../inbox/local-inbox';
 import { Mail } from '../../mail/mail';
 import { MailError, messageOf } from '../../mail/mail-error';
 import type { Store } from '../../store/store';
 import { reportError } from '../notifications';
+import { readSettings } from '../workspace';
 
 /** Local Inbox in this window: on any free port for Sendoff's own mail, and on a fixed one for the user's programs. */
 export class InboxListeners implements vscode.Disposable {
@@ -45,8 +47,7 @@ export class InboxListeners implements vscode.Disposable {
   }
 
   async #followSetting(): Promise<void> {
-    const port =
-      vscode.workspace.getConfiguration('sendoff').inspect<number>('localInbox.port')?.globalValue || undefined;
+    const port = readPreferences(readSettings(undefined)).localInboxPort;
     try {
       await this.listenOn(port);
     } catch (error) {

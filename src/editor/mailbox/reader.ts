@@ -3,25 +3,19 @@ import * as vscode from 'vscode';
 import { withImages } from '../../draft/preview';
 import { formatSize } from '../../message/limits';
 import { displayForm, parseEml } from '../../message/parse-eml';
+import type { Located } from '../../office/stored-mail';
 import type { FromReader, ToReader } from '../../webview/contract';
-import { folderOf } from '../accounts/workspace-settings';
+import { folderOf } from '../workspace';
 import { reportError } from '../notifications';
 import { loadPage, openLink } from '../page';
 
 const MAX_SHOWN_SOURCE = 512 * 1024;
 
-export interface Shown {
-  readonly file: string;
-  readonly banner?: string;
-  /** What the message's own headers do not say. */
-  readonly facts?: ToReader['facts'];
-}
-
 const open = new Map<string, vscode.WebviewPanel>();
 
 export async function showMessage(
   extension: vscode.Uri,
-  { file, banner, facts = [] }: Shown,
+  { file, banner, facts = [] }: Located,
   beside: boolean,
 ): Promise<void> {
   const bytes = await fs.readFile(file);

@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
+import type { Outbox } from '../../store/outbox';
+import type { Store } from '../../store/store';
 import { coalesce } from '../coalesce';
-import type { Services } from '../services';
 
 /** Shows only while a message waits or needs the user. */
-export function showOutboxStatus({ store, outbox }: Services): vscode.Disposable {
+export function showOutboxStatus(store: Store, outbox: Outbox): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('sendoff.outbox', vscode.StatusBarAlignment.Left);
   Object.assign(item, { name: 'Sendoff Outbox', command: 'sendoff.mail.focus', tooltip: 'Show the Outbox' });
   const update = coalesce(200, async () => {

@@ -2,22 +2,17 @@ import fs from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import * as vscode from 'vscode';
 import { parseEml } from '../../message/parse-eml';
+import type { Shelves } from '../../office/shelves';
+import type { Target } from '../../office/stored-mail';
+import { brief, describeEntry, formatTime } from '../../office/wording';
 import { unlessGone } from '../../store/durable-file';
 import { isAtRest, type Entry } from '../../store/outbox';
 import { coalesce } from '../coalesce';
-import { brief } from '../notifications';
-import type { Services } from '../services';
-import { describeEntry, formatTime } from './announce';
+import type { InboxListeners } from './inbox-listeners';
 
 const PAGE = 50;
 const HEADER_BYTES = 64 * 1024;
 const FOLDERS = { drafts: 'Drafts', outbox: 'Outbox', sent: 'Sent', inbox: 'Local Inbox' } as const;
-
-/** A stored message, as the view's commands take it. */
-export interface Target {
-  readonly kind: keyof typeof FOLDERS;
-  readonly id: string;
-}
 
 /** A folder has an empty `id`. */
 export interface Node extends Target {
@@ -42,8 +37,11 @@ export class MailboxView implements vscode.Disposable {
   /** A caught message never changes. */
   readonly #caught = new Map<string, Row>();
 
-  constructor(private readonly services: Services) {
-    services.store.events.on('change', this.#refresh);
+  constructor(
+    private readonly shelves: Shelves,
+    private readonly inbox: Pick<InboxListeners, 'fixedPort'>,
+  ) {
+    shelves.store.events.on('change', this.#refresh);
   }
 
   async children(parent?: Node): Promise<Node[]> {
@@ -63,19 +61,19 @@ export class MailboxView implements vscode.Disposable {
   }
 
   dispose(): void {
-    this.services.store.events.off('change', this.#refresh);
+    this.shelves.store.events.off('change', this.#refresh);
     this.#changed.dispose();
   }
 
   #folder(kind: Target['kind']): Node {
     const item = new vscode.TreeItem(FOLDERS[kind], vscode.TreeItemCollapsibleState.Expanded);
-    const port = this.services.inbox.fixedPort;
+    const port = this.inbox.fixedPort;
     const description = kind === 'inbox' ? (port ? `listening on 127.0.0.1:${port}` : 'never delivered') : undefined;
     return { kind, id: '', item: Object.assign(item, { id: kind, contextValue: `folder-${kind}`, description }) };
   }
 
   async #rows(kind: Target['kind'], count: number): Promise<{ rows: (readonly [string, Row])[]; total: number }> {
-    const { drafts, outbox, sent, store } = this.services;
+    const { drafts, outbox, sent, store } = this.shelves;
     const page = async <T>(all: T[], row: (one: T) => readonly [string, Row] | Promise<readonly [string, Row]>) => ({
       rows: await Promise.all(all.slice(0, count).map(async one => row(one))),
       total: all.length,
@@ -109,7 +107,7 @@ export class MailboxView implements vscode.Disposable {
   async #caughtRow(name: string): Promise<Row> {
     const known = this.#caught.get(name);
     if (known) return known;
-    const file = await unlessGone(fs.open(this.services.store.path('inbox', name)));
+    const file = await unlessGone(fs.open(this.shelves.store.path('inbox', name)));
     const time = (await file?.stat())?.mtimeMs ?? Date.now();
     const start = file ? await buffer(file.createReadStream({ end: HEADER_BYTES })) : Buffer.alloc(0);
     const end = start.indexOf('\r\n\r\n');
@@ -124,19 +122,31 @@ export class MailboxView implements vscode.Disposable {
 }
 
 function row(subject: string, recipients: readonly string[], time: number, icon: string): Row {
-  return { subject, icon, description: [brief(recipients, 1), formatTime(time)].filter(Boolean).join(' · ') };
+  return {
+    subject,
+    icon,
+    description: [brief(recipients, 1), formatTime(time, vscode.env.language)].filter(Boolean).join(' · '),
+  };
 }
 
 function outboxRow(entry: Entry): Row {
   const { subject, status, problem, notBefore } = entry;
-  const waiting = problem ? ['sync', 'queued; will try again'] : ['history', `to be sent at ${formatTime(notBefore)}`];
+  const waiting = problem
+    ? ['sync', 'queued; will try again']
+    : ['history', `to be sent at ${formatTime(notBefore, vscode.env.language)}`];
   const looks: Record<string, string[]> = {
     queued: waiting,
     failed: ['error', 'not sent'],
     uncertain: ['question', 'may have been sent'],
   };
   const [icon = '', description = ''] = looks[status] ?? ['loading~spin', 'sending'];
-  return { subject, icon, description, tooltip: describeEntry(entry), state: isAtRest(entry) ? status : 'sending' };
+  return {
+    subject,
+    icon,
+    description,
+    tooltip: describeEntry(entry, vscode.env.language),
+    state: isAtRest(entry) ? status : 'sending',
+  };
 }
 
 function messageNode(target: Target, { subject, description, icon, tooltip, state }: Row): Node {

@@ -4,15 +4,15 @@ import { changesDraft } from '../../draft/changes';
 import { commitPatches, recentCommits, stagedPatch, workingPatch, type Patch } from '../../git/patches';
 import { repositoryRoot } from '../../git/repository';
 import { MailError } from '../../mail/mail-error';
-import { folderOf } from '../accounts/workspace-settings';
+import type { Composers } from '../composer/composers';
 import { tell } from '../notifications';
-import type { Services } from '../services';
+import { folderOf } from '../workspace';
 
 const TITLE = 'Send Changes as Email';
 const OFFERED_COMMITS = 200;
 
 /** The Source Control menu passes its repository. */
-export async function sendChanges({ composers }: Services, source?: { rootUri?: vscode.Uri }): Promise<void> {
+export async function sendChanges(composers: Composers, source?: { rootUri?: vscode.Uri }): Promise<void> {
   if (!vscode.workspace.isTrusted)
     throw new MailError('config', 'Git is not run in Restricted Mode. Trust the workspace to send its changes.');
   const root = await findRepository(source?.rootUri);

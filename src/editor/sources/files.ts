@@ -2,9 +2,9 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { fileDraft, isMessageFile } from '../../draft/file';
 import { newDraft } from '../../draft/draft';
-import { folderOf } from '../accounts/workspace-settings';
+import type { Composers } from '../composer/composers';
 import { tell } from '../notifications';
-import type { Services } from '../services';
+import { folderOf } from '../workspace';
 
 /** The Explorer passes the file that was clicked, and all that are selected. */
 function chosenFiles(clicked: unknown, selected: unknown): vscode.Uri[] {
@@ -20,31 +20,31 @@ function chosenFiles(clicked: unknown, selected: unknown): vscode.Uri[] {
   return files ?? [];
 }
 
-export async function sendFile(services: Services, clicked?: unknown, selected?: unknown): Promise<void> {
+export async function sendFile(composers: Composers, clicked?: unknown, selected?: unknown): Promise<void> {
   const files = chosenFiles(clicked, selected);
   const [file] = files;
   if (!file) return;
   const document = vscode.workspace.textDocuments.find(({ uri }) => uri.toString() === file.toString());
   const ending = document?.isUntitled ? { markdown: '.md', html: '.html' }[document.languageId] : '';
   const name = path.posix.basename(file.path) + (ending ?? '');
-  if (files.length > 1 || !isMessageFile(name)) return openWithFiles(services, files);
+  if (files.length > 1 || !isMessageFile(name)) return openWithFiles(composers, files);
 
   // The editor's text counts when it is newer than the file, or when the user has told the editor its encoding.
   const fromEditor = document && (document.isDirty || document.isUntitled || !document.encoding.startsWith('utf'));
   const content = fromEditor ? document.getText() : Buffer.from(await vscode.workspace.fs.readFile(file));
   const baseDir = file.scheme === 'file' ? path.dirname(file.fsPath) : undefined;
-  await services.composers.open(await fileDraft(name, content, baseDir), { folder: folderOf(file) });
+  await composers.open(await fileDraft(name, content, baseDir), { folder: folderOf(file) });
 }
 
 /** To the form that was last looked at, or to a new one. */
-export async function attachFiles(services: Services, clicked?: unknown, selected?: unknown): Promise<void> {
+export async function attachFiles(composers: Composers, clicked?: unknown, selected?: unknown): Promise<void> {
   const files = chosenFiles(clicked, selected);
-  const composer = services.composers.latest;
+  const composer = composers.latest;
   composer?.reveal();
-  if (files.length > 0) await (composer?.attach(files) ?? openWithFiles(services, files));
+  if (files.length > 0) await (composer?.attach(files) ?? openWithFiles(composers, files));
 }
 
-function openWithFiles({ composers }: Services, files: readonly vscode.Uri[]): Promise<void> {
+function openWithFiles(composers: Composers, files: readonly vscode.Uri[]): Promise<void> {
   const subject = files
     .map(file => path.posix.basename(file.path))
     .join(', ')

@@ -3,8 +3,8 @@ import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { checked, TextList } from '../../accounts/checked';
 import { newDraft } from '../../draft/draft';
-import { folderOf } from '../accounts/workspace-settings';
-import type { Services } from '../services';
+import type { Composers } from '../composer/composers';
+import { folderOf } from '../workspace';
 
 const list = v.optional(TextList);
 const text = v.optional(v.string());
@@ -33,7 +33,7 @@ const Prefill = v.object({
   attachments: v.optional(v.array(File), []),
 });
 
-export async function sendEmail({ composers }: Services, prefill?: unknown): Promise<void> {
+export async function sendEmail(composers: Composers, prefill?: unknown): Promise<void> {
   // A view's title button passes the row that happens to be selected, which has none of these fields.
   const { attachments, ...fields } = checked(Prefill, prefill ?? {}, 'The argument of sendoff.sendEmail');
   const folder = folderOf();

@@ -3,11 +3,11 @@ import * as vscode from 'vscode';
 import { selectionDraft, type Excerpt, type Problem } from '../../draft/selection';
 import { lineAuthors } from '../../git/authors';
 import { linkerFor } from '../../git/permalink';
-import { folderOf } from '../accounts/workspace-settings';
+import type { Composers } from '../composer/composers';
 import { tell } from '../notifications';
-import type { Services } from '../services';
+import { folderOf } from '../workspace';
 
-export async function sendSelection({ composers }: Services): Promise<void> {
+export async function sendSelection(composers: Composers): Promise<void> {
   const editor = vscode.window.activeTextEditor;
   const ranges =
     editor?.selections.filter(selection => !selection.isEmpty).sort((a, b) => a.start.compareTo(b.start)) ?? [];

@@ -1,41 +1,47 @@
 // The task type `sendoff`.
 import path from 'node:path';
 import { finished as flushed } from 'node:stream/promises';
-import * as vscode from 'vscode';
+import type * as vscode from 'vscode';
 import { asMailError, messageOf } from '../../mail/mail-error';
 import { readTaskDefinition, type TaskDefinition } from '../../notify/definitions';
 import { runCommand, stopTree, type Finished } from '../../notify/run-command';
 import { describeRun, type TaskRun } from '../../notify/task-mail';
 import { isDue } from '../../notify/trigger';
-import { announce, describeAttempt } from '../mailbox/announce';
+import type { Notices } from '../../office/notices';
+import { draftFor } from '../../office/task-draft';
+import type { TaskMailer, TaskPlace } from '../../office/task-mailer';
+import { describeAttempt } from '../../office/wording';
+import type { Composers } from '../composer/composers';
 import { fail } from '../notifications';
-import type { Services } from '../services';
-import { draftFor, placeOf, sendTaskMail, swapLastResult, type TaskPlace } from './task-mailer';
+import { uriOf } from '../workspace';
+import { placeOf } from './task-place';
 import { TaskTerminal } from './task-terminal';
 
 const FAILED = 1;
 
+interface Needs {
+  readonly mailer: TaskMailer;
+  readonly notices: Notices;
+  readonly composers: () => Promise<Composers>;
+}
+
 /** `resolved` is the definition with the editor's variables and inputs filled in. */
-export function mailTask(
-  loadServices: () => Promise<Services>,
-  task: vscode.Task,
-  resolved: vscode.TaskDefinition,
-): TaskTerminal {
+export function mailTask(needs: Needs, task: vscode.Task, resolved: vscode.TaskDefinition): TaskTerminal {
   const place = placeOf(task);
   return new TaskTerminal(async terminal => {
     let exitCode: number | undefined;
     try {
       const definition = readTaskDefinition(resolved, place.name);
-      const [services, run] = await Promise.all([loadServices(), describeRun(place.name, place.cwd)]);
+      const run = await describeRun(place.name, place.cwd);
       if (terminal.signal.aborted) return FAILED;
-      if (!definition.command) return (await mail(services, terminal, place, definition, run)) ? 0 : FAILED;
+      if (!definition.command) return (await mail(needs, terminal, place, definition, run)) ? 0 : FAILED;
 
       const finished = await execute(definition.command, definition, place, terminal);
       exitCode = finished.exitCode;
       if (terminal.signal.aborted) return exitCode;
-      const result = { ...finished, failedBefore: swapLastResult(services, place, exitCode) };
+      const result = { ...finished, failedBefore: needs.mailer.swapLastResult(place, exitCode) };
       if (isDue(definition.on ?? 'always', definition.minSeconds, result))
-        await mail(services, terminal, place, definition, { ...run, result });
+        await mail(needs, terminal, place, definition, { ...run, result });
     } catch (error) {
       terminal.say(`Sendoff: ${messageOf(error)}`);
       // The terminal may be hidden, and with a command, the exit code does not tell of the mail.
@@ -71,7 +77,7 @@ async function execute(
 
 /** Whether the mail went. */
 async function mail(
-  services: Services,
+  { mailer, notices, composers }: Needs,
   terminal: TaskTerminal,
   place: TaskPlace,
   definition: TaskDefinition,
@@ -83,15 +89,14 @@ async function mail(
     run.result && (pattern => terminal.say(`Sendoff: no file matches "${pattern}".`)),
   );
   if (definition.review) {
-    await services.composers.open(draft, { folder: place.folder });
+    await (await composers()).open(draft, { folder: uriOf(place.folder) });
     terminal.say('Sendoff: the message is open for review. Nothing is sent until you press Send.');
     return true;
   }
-  const attempt = await sendTaskMail(services, place, definition, draft, terminal.signal);
+  const attempt = await mailer.send(place, definition, draft, terminal.signal);
   terminal.say(
-    `Sendoff: ${attempt ? describeAttempt(attempt) : 'not sent, because this task has mailed too often. Try again in a few minutes.'}`,
+    `Sendoff: ${attempt ? describeAttempt(attempt, notices.language) : 'not sent, because this task has mailed too often. Try again in a few minutes.'}`,
   );
-  if (attempt?.error?.kind === 'cancelled' && attempt.remaining) await services.outbox.discard(attempt.remaining);
-  else if (attempt?.error) announce(services, attempt);
+  if (attempt?.error && attempt.error.kind !== 'cancelled') notices.announce(attempt);
   return attempt?.receipt !== undefined;
 }

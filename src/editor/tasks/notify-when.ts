@@ -1,15 +1,16 @@
 import * as vscode from 'vscode';
 import { senderFor } from '../../accounts/sender';
 import { readProfile } from '../../accounts/read-profile';
-import { readGroups } from '../../accounts/settings';
+import { gitFolder, readGroups } from '../../accounts/settings';
 import { MailError } from '../../mail/mail-error';
 import { expandGroups, type Groups } from '../../message/groups';
 import { parseAddressList } from '../../message/address-list';
 import { readRules } from '../../notify/definitions';
-import { gitFolder, readSettings, workspaceTarget } from '../accounts/workspace-settings';
+import type { TaskMailer } from '../../office/task-mailer';
 import { tell, unlinked } from '../notifications';
-import type { Services } from '../services';
-import { allowInAdvance, placeOf } from './task-mailer';
+import { settingsFor, uriOf, workspaceTarget } from '../workspace';
+import type { RuleWatcher } from './rule-watcher';
+import { placeOf } from './task-place';
 
 const title = 'Notify When Task Ends';
 
@@ -25,18 +26,18 @@ const WHEN = [
   { label: 'Whenever It Ends', description: "saved in the workspace's settings", on: 'always', saved: true },
 ];
 
-export async function notifyWhenTaskEnds(services: Services): Promise<void> {
+export async function notifyWhenTaskEnds(mailer: TaskMailer, rules: () => Promise<RuleWatcher>): Promise<void> {
   if (!vscode.workspace.isTrusted)
     throw new MailError('config', 'Tasks do not run in Restricted Mode. Trust the workspace first.');
   const task = await pickTask();
   if (!task) return;
   const place = placeOf(task);
-  const settings = readSettings(place.folder);
+  const settings = settingsFor(place.folder);
   const profile = readProfile(settings);
   const to = await vscode.window.showInputBox({
     title,
     prompt: 'Who should hear of it? Addresses or groups, with commas between them.',
-    value: await senderFor(profile.account, gitFolder(place.folder)),
+    value: await senderFor(profile.account, gitFolder(settings)),
     validateInput: text => problemIn(text, readGroups(settings)),
   });
   const when = to && (await vscode.window.showQuickPick(WHEN, { title }));
@@ -45,14 +46,12 @@ export async function notifyWhenTaskEnds(services: Services): Promise<void> {
   const written = { task: task.name, on: when.on, to };
   const [rule] = readRules([written]).rules;
   if (!rule) return;
-  // Whatever has to be asked is asked now: the user may be away when the task ends.
-  await services.credentials.unlock(profile, 'asked');
-  await allowInAdvance(services, place, rule);
-  const watcher = await services.rules();
+  await mailer.allowInAdvance(place, rule);
+  const watcher = await rules();
   if (when.saved) {
-    const configuration = vscode.workspace.getConfiguration('sendoff', place.folder);
-    const rules = configuration.inspect<unknown[]>('notify')?.workspaceFolderValue ?? [];
-    await configuration.update('notify', [...rules, written], workspaceTarget());
+    const configuration = vscode.workspace.getConfiguration('sendoff', uriOf(place.folder));
+    const saved = configuration.inspect<unknown[]>('notify')?.workspaceFolderValue ?? [];
+    await configuration.update('notify', [...saved, written], workspaceTarget());
   } else {
     watcher.addOnce(task, rule);
   }

@@ -3,12 +3,14 @@ import { asMailError, messageOf } from '../../mail/mail-error';
 import { readRules, ruleMatches, type Rule } from '../../notify/definitions';
 import { describeRun, type TaskRun } from '../../notify/task-mail';
 import { isDue, isInterrupt } from '../../notify/trigger';
-import { announce } from '../mailbox/announce';
+import type { Notices } from '../../office/notices';
+import { draftFor } from '../../office/task-draft';
+import type { TaskMailer, TaskPlace } from '../../office/task-mailer';
 import { fail, reportError, warn } from '../notifications';
-import type { Services } from '../services';
+import { uriOf } from '../workspace';
 import { secondsSinceStart } from './start-times';
-import { draftFor, placeOf, sendTaskMail, swapLastResult, type TaskPlace } from './task-mailer';
 import { TaskOutputs } from './task-output';
+import { placeOf } from './task-place';
 
 /** Watches the editor's tasks, and mails their results as the rules say. */
 export class RuleWatcher implements vscode.Disposable {
@@ -21,7 +23,10 @@ export class RuleWatcher implements vscode.Disposable {
   readonly #listeners: vscode.Disposable;
   #reported = new Set<string>();
 
-  constructor(private readonly services: Services) {
+  constructor(
+    private readonly mailer: TaskMailer,
+    private readonly notices: Notices,
+  ) {
     this.#listeners = vscode.Disposable.from(
       this.#outputs,
       vscode.tasks.onDidStartTask(
@@ -47,7 +52,7 @@ export class RuleWatcher implements vscode.Disposable {
     // A `sendoff` task says for itself whom it mails.
     if (!vscode.workspace.isTrusted || task.definition.type === 'sendoff') return [];
     const names = [task.name, `${task.source}: ${task.name}`];
-    const saved = savedRules(placeOf(task).folder).rules.filter(rule => ruleMatches(rule, names));
+    const saved = savedRules(uriOf(placeOf(task).folder)).rules.filter(rule => ruleMatches(rule, names));
     return [...saved, ...(this.#once.get(keyOf(task)) ?? [])];
   }
 
@@ -67,7 +72,7 @@ export class RuleWatcher implements vscode.Disposable {
     const ending = {
       exitCode,
       seconds: secondsSinceStart(execution),
-      failedBefore: swapLastResult(this.services, place, exitCode),
+      failedBefore: this.mailer.swapLastResult(place, exitCode),
     };
     const due = rules.filter(({ on, minSeconds }) => isDue(on, minSeconds, ending));
     const described = this.#runOf(execution);
@@ -84,8 +89,8 @@ export class RuleWatcher implements vscode.Disposable {
         run,
         pattern => void warn(`The mail about "${place.name}" lacks "${pattern}": no file matches it.`),
       );
-      const attempt = await sendTaskMail(this.services, place, rule, draft);
-      if (attempt) announce(this.services, attempt);
+      const attempt = await this.mailer.send(place, rule, draft);
+      if (attempt) this.notices.announce(attempt);
     } catch (error) {
       if (asMailError(error)?.kind === 'cancelled') void warn(messageOf(error));
       else void fail(`The mail about "${place.name}" was not sent. ${messageOf(error)}`);

@@ -1,7 +1,8 @@
-import * as vscode from 'vscode';
-import { asMailError, type MailError } from '../../mail/mail-error';
-import type { Profile } from '../../accounts/profile';
-import type { PostOffice } from '../mailbox/post-office';
+import { readPreferences } from '../accounts/preferences';
+import type { Profile } from '../accounts/profile';
+import type { SettingsFor } from '../accounts/surroundings';
+import { asMailError, type MailError } from '../mail/mail-error';
+import type { PostOffice } from './post-office';
 
 /** Often enough that the connection is still known to be alive when Send is pressed. */
 const RENEW_AFTER = 20_000;
@@ -12,6 +13,7 @@ export class EarlyLogin {
 
   constructor(
     private readonly postOffice: PostOffice,
+    private readonly settingsFor: SettingsFor,
     /** Told what the user can mend now. Being offline is left to the send, which queues the message. */
     private readonly onRefused: (error: MailError, profile: Profile) => void,
   ) {}
@@ -20,8 +22,7 @@ export class EarlyLogin {
   renew(profile: Profile): void {
     const key = JSON.stringify(profile);
     const isFresh = key === this.#last.profile && Date.now() - this.#last.at < RENEW_AFTER;
-    const enabled = vscode.workspace.getConfiguration('sendoff').inspect('earlyLogin')?.globalValue !== false;
-    if (isFresh || !enabled || profile.account.adapter !== 'smtp') return;
+    if (isFresh || profile.account.adapter !== 'smtp' || !readPreferences(this.settingsFor()).earlyLogin) return;
     this.#last = { profile: key, at: Date.now() };
     this.postOffice.check(profile, 'early').catch((cause: unknown) => {
       const error = asMailError(cause);

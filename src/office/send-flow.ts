@@ -1,28 +1,54 @@
-import * as vscode from 'vscode';
-import { newDraft, withSignature } from '../../draft/draft';
-import type { Progress, SendOptions } from '../../mail/email-message';
-import { asMailError, cancelled, messageOf } from '../../mail/mail-error';
-import type { Profile } from '../../accounts/profile';
-import { formatDate } from '../../message/headers';
-import { formatSize } from '../../message/limits';
-import { findWarnings } from '../../message/warnings';
-import type { Attempt } from '../../store/dispatcher';
-import { isAtRest, type Entry, type Posting } from '../../store/outbox';
-import type { Notice, Status } from '../../webview/contract';
-import { remediesFor } from '../accounts/remedies';
-import { describeServer } from '../accounts/workspace-settings';
-import { announce, caughtMessage, describeEntry } from '../mailbox/announce';
-import { tell, type Actions } from '../notifications';
-import type { Services } from '../services';
+import { readPreferences } from '../accounts/preferences';
+import { describeServer, type Profile } from '../accounts/profile';
+import { readProfile } from '../accounts/read-profile';
+import type { SettingsFor } from '../accounts/surroundings';
+import { newDraft, withSignature } from '../draft/draft';
+import type { Progress, SendOptions } from '../mail/email-message';
+import { asMailError, cancelled, messageOf, type MailError } from '../mail/mail-error';
+import { formatDate } from '../message/headers';
+import { formatSize } from '../message/limits';
+import { findWarnings } from '../message/warnings';
+import type { Attempt } from '../store/dispatcher';
+import { isAtRest, type Entry, type Outbox, type Posting } from '../store/outbox';
+import { isInOutbox } from './draft-life';
+import type { Actions, Notices } from './notices';
 import type { OpenDraft } from './open-draft';
+import type { PostOffice } from './post-office';
+import { caughtMessage, type Target } from './stored-mail';
+import { describeEntry } from './wording';
+
+/** What a form says beside its buttons. */
+export interface Report {
+  readonly tone: 'progress' | 'info' | 'warning' | 'error';
+  readonly text: string;
+  readonly points?: readonly string[];
+  /** From 0 to 1. */
+  readonly progress?: number;
+  readonly actions?: Actions;
+  /** `busy`: a send is under way. `posted`: the message waits in the Outbox. */
+  readonly lock?: 'busy' | 'posted';
+  /** The server's reason for each address that it refused. */
+  readonly refused?: Readonly<Record<string, string>>;
+}
 
 /** What the flow needs of its form. */
 export interface Form {
-  readonly draft: OpenDraft;
-  readonly isOpen: boolean;
-  profile(): Profile;
-  show(notice?: Omit<Notice, 'actions'>, actions?: Actions, rest?: Omit<Status, 'notice'>): void;
+  /** With no report, clears the last one. */
+  show(report?: Report): void;
   close(): void;
+  /** Does to a stored message what the view's button of that name does. */
+  act(action: 'open' | 'edit' | 'retry' | 'markAsSent', target: Target): unknown;
+}
+
+/** The buttons that go with an error. Those that cure it on the spot go on to `retry`. */
+export type RemediesFor = (error: MailError, profile: Profile | undefined, retry: () => unknown) => Actions;
+
+interface Needs {
+  readonly postOffice: PostOffice;
+  readonly outbox: Outbox;
+  readonly settingsFor: SettingsFor;
+  readonly notices: Notices;
+  readonly remediesFor: RemediesFor;
 }
 
 export interface SendRequest {
@@ -32,7 +58,6 @@ export interface SendRequest {
 
 /** From pressing Send to the form's last word on it. */
 export class SendFlow {
-  #busy = false;
   /** When the time to undo is over. */
   #undoUntil = 0;
   #recipientCount = 0;
@@ -40,25 +65,25 @@ export class SendFlow {
   readonly #overruled = new Set<string>();
 
   constructor(
-    private readonly services: Services,
+    private readonly needs: Needs,
+    private readonly draft: OpenDraft,
     private readonly form: Form,
   ) {}
 
-  get isBusy(): boolean {
-    return this.#busy;
+  profile(): Profile {
+    return readProfile(this.needs.settingsFor(this.draft.folder), this.draft.content.account);
   }
 
   async send(request: SendRequest = {}): Promise<void> {
-    if (this.#busy) return;
-    this.#busy = true;
+    if (!this.draft.move('send')) return;
     const controller = new AbortController();
     const showProgress = (text: string, progress?: number) =>
-      this.form.show({ tone: 'progress', text, progress }, { Cancel: () => controller.abort() }, { lock: 'busy' });
+      this.form.show({ tone: 'progress', text, progress, actions: { Cancel: () => controller.abort() }, lock: 'busy' });
     let profile: Profile | undefined;
     try {
       showProgress('Preparing…');
       if (await this.#leaveOutbox()) {
-        const chosen = (profile = this.form.profile());
+        const chosen = (profile = this.profile());
         const onProgress = throttled(progress =>
           showProgress(describeProgress(progress, chosen), progress.sent / progress.total),
         );
@@ -67,17 +92,17 @@ export class SendFlow {
     } catch (error) {
       this.showError(error, profile, request);
     } finally {
-      this.#busy = false;
+      this.draft.move('settle');
     }
     await this.followOutbox();
   }
 
   /** While the message is in the outbox, the form shows what becomes of it there, in whichever window. */
   async followOutbox(): Promise<void> {
-    const { draft } = this.form;
-    if (this.#busy || !draft.posted || !draft.id) return;
-    const entry = await this.services.outbox.read(draft.id);
-    if (this.#busy || !draft.posted) return;
+    const { draft } = this;
+    if (draft.life !== 'posted' || !draft.id) return;
+    const entry = await this.needs.outbox.read(draft.id);
+    if (draft.life !== 'posted') return;
     if (entry) this.#showEntry(entry);
     else if (await draft.reclaim())
       this.form.show({ tone: 'info', text: 'The message is a draft again. It will not be sent until you send it.' });
@@ -92,24 +117,24 @@ export class SendFlow {
     const others = error.rejected.length > 0 && !request.partial && this.#recipientCount > error.rejected.length;
     const actions = {
       ...(others && { 'Send to the Others': () => this.send({ partial: true }) }),
-      ...remediesFor(this.services, error, profile, () => this.send(request)),
+      ...this.needs.remediesFor(error, profile, () => this.send(request)),
     };
-    this.form.show({ tone: 'error', text: error.message }, actions, { refused });
+    this.form.show({ tone: 'error', text: error.message, actions, refused });
   }
 
   /** Send on a queued message writes it anew, so that corrected settings count. False if it has to stay as it is. */
   async #leaveOutbox(): Promise<boolean> {
-    const { draft } = this.form;
-    if (!draft.posted || !draft.id) return true;
-    const entry = await this.services.outbox.read(draft.id);
-    if (entry?.status === 'uncertain') void this.#command('retry', entry);
-    else if (entry) await this.services.outbox.withdraw(entry);
+    const { draft } = this;
+    if (!isInOutbox(draft.life) || !draft.id) return true;
+    const entry = await this.needs.outbox.read(draft.id);
+    if (entry?.status === 'uncertain') this.form.act('retry', { kind: 'outbox', id: entry.id });
+    else if (entry) await this.needs.outbox.withdraw(entry);
     return draft.reclaim();
   }
 
   async #send(request: SendRequest, profile: Profile, options: SendOptions): Promise<void> {
-    const { postOffice, credentials, outbox } = this.services;
-    const { draft } = this.form;
+    const { postOffice, outbox, settingsFor, notices } = this.needs;
+    const { draft } = this;
     const { id } = draft;
     await draft.save();
     // Another window may have sent this very draft. The form has said so, and the next press is the user's choice.
@@ -128,48 +153,45 @@ export class SendFlow {
         return this.send(request);
       };
       const actions = { 'Send Anyway': sendAnyway, 'Keep Editing': () => this.form.show() };
-      return this.form.show({ tone: 'warning', text: 'Before this goes out:', points }, actions);
+      return this.form.show({ tone: 'warning', text: 'Before this goes out:', points, actions });
     }
-    const undoSeconds = vscode.workspace.getConfiguration('sendoff').get('undoSeconds', 0);
+    const { undoSeconds } = readPreferences(settingsFor(draft.folder));
     const posting = { message, profile, partial: request.partial };
-    if (profile.account.adapter === 'local' && !request.at && !(undoSeconds > 0))
-      return this.#catchLocally(posting, options);
+    if (profile.account.adapter === 'local' && !request.at && !undoSeconds) return this.#catchLocally(posting, options);
 
-    // Whatever has to be asked is asked now, while the user is here.
-    const account = await credentials.unlock(profile, 'asked', options.signal);
+    const account = await postOffice.unlock(profile, options.signal);
     if (options.signal?.aborted || !draft.id) throw cancelled();
     this.#undoUntil = undoSeconds > 0 && !request.at ? Date.now() + undoSeconds * 1000 : 0;
     const entry = await outbox.post(draft.id, { ...posting, notBefore: request.at ?? (this.#undoUntil || undefined) });
-    draft.posted = true;
+    draft.move('post');
     if (entry.status === 'claimed') return this.#conclude(await postOffice.attempt(entry, options, account), request);
 
     void postOffice.rememberRecipients(draft.content, draft.folder);
     if (!request.at) return;
-    void tell(`"${entry.subject}" is in the Outbox. ${describeEntry(entry)}`);
+    notices.tell(`"${entry.subject}" is in the Outbox. ${describeEntry(entry, notices.language)}`);
     this.form.close();
   }
 
   /** The form keeps its draft, so that it can go out for real once an account is set up. */
   async #catchLocally(posting: Posting, options: SendOptions): Promise<void> {
-    const receipt = await this.services.postOffice.sendOnce(newDraft(), posting, options);
-    this.form.draft.disposable = true;
-    const open = () => vscode.commands.executeCommand('sendoff.message.open', caughtMessage(receipt), true);
+    const receipt = await this.needs.postOffice.sendOnce(newDraft(), posting, options);
+    const open = () => this.form.act('open', caughtMessage(receipt));
     const text =
       'Not delivered: Local Inbox caught this message, and nobody received it. Set up an account to send it for real.';
-    this.form.show({ tone: 'warning', text }, { 'Open Message': open });
+    this.form.show({ tone: 'warning', text, actions: { 'Open Message': open } });
     await open();
   }
 
   async #conclude(attempt: Attempt, request: SendRequest): Promise<void> {
     const { receipt, remaining, error, entry } = attempt;
-    const { draft } = this.form;
-    if (receipt) void this.services.postOffice.rememberRecipients(draft.content, draft.folder);
-    if (receipt || !this.form.isOpen) {
-      announce(this.services, attempt);
+    const { draft } = this;
+    if (receipt) void this.needs.postOffice.rememberRecipients(draft.content, draft.folder);
+    if (receipt || draft.life === 'closed') {
+      this.needs.notices.announce(attempt);
       this.form.close();
     } else if (
       remaining?.status === 'failed' &&
-      (await this.services.outbox.withdraw(remaining)) &&
+      (await this.needs.outbox.withdraw(remaining)) &&
       (await draft.reclaim())
     ) {
       this.showError(error, entry.profile, request);
@@ -177,24 +199,20 @@ export class SendFlow {
   }
 
   #showEntry(entry: Entry): void {
-    const { status, problem } = entry;
-    const run = (command: string) => () => this.#command(command, entry);
-    if (!isAtRest(entry)) return this.form.show({ tone: 'progress', text: 'Sending…' }, {}, { lock: 'busy' });
-    const posted = { lock: 'posted' } as const;
+    const { id, status, problem } = entry;
+    const act = (action: Parameters<Form['act']>[0]) => () => this.form.act(action, { kind: 'outbox', id });
+    if (!isAtRest(entry)) return this.form.show({ tone: 'progress', text: 'Sending…', lock: 'busy' });
     if (status === 'queued' && entry.notBefore === this.#undoUntil) {
       const text = `Sending in ${Math.max(1, Math.round((this.#undoUntil - Date.now()) / 1000))} s…`;
-      return this.form.show({ tone: 'info', text }, { Undo: run('edit') }, posted);
+      return this.form.show({ tone: 'info', text, actions: { Undo: act('edit') }, lock: 'posted' });
     }
     const choices: Actions =
       status === 'uncertain'
-        ? { 'Send Again': run('retry'), 'Mark as Sent': run('markAsSent') }
+        ? { 'Send Again': act('retry'), 'Mark as Sent': act('markAsSent') }
         : { 'Try Now': () => this.send() };
     const tone = status === 'failed' ? 'error' : problem ? 'warning' : 'info';
-    this.form.show({ tone, text: describeEntry(entry) }, { ...choices, Edit: run('edit') }, posted);
-  }
-
-  #command(name: string, { id }: Entry): Thenable<unknown> {
-    return vscode.commands.executeCommand(`sendoff.message.${name}`, { kind: 'outbox', id });
+    const text = describeEntry(entry, this.needs.notices.language);
+    this.form.show({ tone, text, actions: { ...choices, Edit: act('edit') }, lock: 'posted' });
   }
 }
 

@@ -1,13 +1,10 @@
-import * as vscode from 'vscode';
-import { suggest } from '../../draft/address-book';
-import { readGroups } from '../../accounts/settings';
-import { repositoryAuthors } from '../../git/authors';
-import { formatMailbox, type Mailbox } from '../../message/address';
-import { parseAddressList } from '../../message/address-list';
-import { expandGroups, membersOf, type Groups } from '../../message/groups';
-import type { Sent } from '../../store/sent';
-import type { Chip } from '../../webview/contract';
-import { readSettings } from '../accounts/workspace-settings';
+import { readGroups, type Settings } from '../accounts/settings';
+import { suggest } from '../draft/address-book';
+import { repositoryAuthors } from '../git/authors';
+import { formatMailbox, type Mailbox } from '../message/address';
+import { parseAddressList } from '../message/address-list';
+import { expandGroups, membersOf, type Groups } from '../message/groups';
+import type { Sent } from '../store/sent';
 
 /** Enough to name the people who are active now, and quick to read however long the history is. */
 const RECENT_COMMITS = 2000;
@@ -21,11 +18,11 @@ export class Recipients {
 
   constructor(
     private readonly sent: Sent,
-    private readonly folder: vscode.Uri | undefined,
+    private readonly settings: () => Settings,
     private readonly lineAuthors: Promise<readonly Mailbox[]> = Promise.resolve([]),
   ) {}
 
-  chips(text: string): Chip[] {
+  chips(text: string) {
     const groups = this.#groups();
     return parseAddressList(text, name => membersOf(groups, name) !== undefined).map(entry => {
       if (entry.kind === 'wrong') return { text: entry.text, label: entry.text, problem: entry.problem };
@@ -46,7 +43,7 @@ export class Recipients {
     });
   }
 
-  async suggestions(typed: string, taken: readonly string[]): Promise<Chip[]> {
+  async suggestions(typed: string, taken: readonly string[]) {
     const [lineAuthors, recent, authors] = await Promise.all([
       this.lineAuthors,
       (this.#recent ??= this.sent.recipients()),
@@ -58,7 +55,7 @@ export class Recipients {
 
   #groups(): Groups {
     try {
-      return readGroups(readSettings(this.folder));
+      return readGroups(this.settings());
     } catch {
       return {}; // The mistake is reported on Send; it must not stop the typing.
     }
@@ -66,14 +63,16 @@ export class Recipients {
 
   /** The recent authors answer until the whole history has been read. */
   #authors(): Promise<readonly Mailbox[]> {
-    if (this.folder?.scheme !== 'file' || !vscode.workspace.isTrusted) return Promise.resolve([]);
-    const { fsPath } = this.folder;
-    const known = authorsByFolder.get(fsPath);
+    const { repository } = this.settings();
+    if (!repository) return Promise.resolve([]);
+    const known = authorsByFolder.get(repository);
     if (known && Date.now() - known.readAt < AUTHORS_KEPT_FOR) return known.best;
-    const recent = repositoryAuthors(fsPath, RECENT_COMMITS);
+    const recent = repositoryAuthors(repository, RECENT_COMMITS);
     const entry = { readAt: Date.now(), best: recent as Promise<readonly Mailbox[]> };
-    authorsByFolder.set(fsPath, entry);
-    void recent.then(async first => (entry.best = Promise.resolve([...first, ...(await repositoryAuthors(fsPath))])));
+    authorsByFolder.set(repository, entry);
+    void recent.then(
+      async first => (entry.best = Promise.resolve([...first, ...(await repositoryAuthors(repository))])),
+    );
     return recent;
   }
 }

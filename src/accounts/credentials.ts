@@ -1,14 +1,12 @@
-import * as vscode from 'vscode';
-import { needsSecret, secretCommand, serverIdentity, type SecretCommand } from '../../accounts/read-profile';
-import { providerForServer } from '../../accounts/providers';
-import type { Account, ResolvedAccount } from '../../mail/account';
-import { cancelled, MailError } from '../../mail/mail-error';
-import type { Profile } from '../../accounts/profile';
-import type { InboxListeners } from '../mailbox/inbox-listeners';
-import { ask, unlinked } from '../notifications';
-import { digest } from '../permissions';
-import { microsoftToken } from './microsoft';
-import { describeServer, readSettings } from './workspace-settings';
+import type { Account, ResolvedAccount } from '../mail/account';
+import { cancelled, MailError } from '../mail/mail-error';
+import { digest } from './digest';
+import { microsoftToken, type MicrosoftSignIn } from './microsoft';
+import { readPreferences } from './preferences';
+import { describeServer, type Profile } from './profile';
+import { providerForServer } from './providers';
+import { needsSecret, secretCommand, serverIdentity, type SecretCommand } from './read-profile';
+import type { Memory, PasswordRequest, Questions, Secrets, SettingsFor } from './surroundings';
 
 /**
  * `asked`: the user wants this now, and may be prompted. `unattended`: a queued message; no prompt.
@@ -30,30 +28,44 @@ interface Trust {
   readonly routes?: readonly string[];
 }
 
-/** The only code that handles a secret in the editor. */
+interface Surroundings {
+  readonly secrets: Secrets;
+  readonly memory: Memory;
+  readonly questions: Questions;
+  readonly settingsFor: SettingsFor;
+  readonly microsoft: MicrosoftSignIn;
+  localInboxPort(): Promise<number>;
+}
+
+/** Which secret may go where, and what the user is asked first. */
 export class Credentials {
   readonly #fromCommands = new Map<string, Secret>();
   /** Digests of the tokens and command results that were refused. */
   readonly #refused = new Set<string>();
 
-  constructor(
-    private readonly context: vscode.ExtensionContext,
-    private readonly inbox: InboxListeners,
-  ) {}
+  constructor(private readonly around: Surroundings) {}
 
   /** The account, ready to send with. */
   async unlock(profile: Profile, occasion: Occasion, signal?: AbortSignal): Promise<Account> {
-    if (profile.account.adapter === 'local') return { ...profile.account, port: await this.inbox.ownPort() };
+    if (profile.account.adapter === 'local') return { ...profile.account, port: await this.around.localInboxPort() };
     const account = { ...profile.account, fingerprint: this.#trust(profile.account).fingerprint };
     if (!needsSecret(account)) return account;
 
-    const command = secretCommand(readSettings(undefined), account);
+    const settings = this.around.settingsFor();
+    const command = secretCommand(settings, account);
     if (!command && profile.signIn === 'password')
       return { ...account, password: await this.#password(profile, occasion, signal) };
     await this.#confirmRoute(profile, occasion);
     const secret = command
       ? await this.#run(command, account, occasion, signal)
-      : { accessToken: await microsoftToken(account, occasion === 'asked') };
+      : {
+          accessToken: await microsoftToken(
+            this.around.microsoft,
+            account,
+            occasion === 'asked',
+            readPreferences(settings).microsoftApp,
+          ),
+        };
     if (occasion === 'early' && this.#refused.has(secretDigest(secret)))
       throw unavailable('The login was refused before.');
     return { ...account, ...secret };
@@ -78,7 +90,11 @@ export class Credentials {
       stored?.refused && 'The server refused the saved password. Leave this empty to try it again.',
       providerForServer(profile.account.host)?.advice,
     ];
-    const typed = await promptForPassword(profile, hints.filter(Boolean).join(' '), Boolean(stored?.refused), signal);
+    const typed = await promptForPassword(this.around.questions, profile, {
+      hint: hints.filter(Boolean).join(' '),
+      mayBeEmpty: stored?.refused,
+      signal,
+    });
     const password = typed || (stored?.password ?? '');
     await this.keep(profile, password);
     return password;
@@ -98,8 +114,8 @@ export class Credentials {
 
   async forget(account: ResolvedAccount): Promise<void> {
     this.#fromCommands.delete(serverIdentity(account));
-    await this.context.secrets.delete(serverIdentity(account));
-    await this.context.globalState.update(serverIdentity(account), undefined);
+    await this.around.secrets.delete(serverIdentity(account));
+    await this.around.memory.update(serverIdentity(account), undefined);
   }
 
   async #password(profile: Profile, occasion: Occasion, signal?: AbortSignal): Promise<string> {
@@ -121,7 +137,7 @@ export class Credentials {
     signal?: AbortSignal,
   ): Promise<Secret> {
     if (occasion !== 'early') {
-      const { runSecretCommand } = await import('../../accounts/secret-command');
+      const { runSecretCommand } = await import('./secret-command');
       this.#fromCommands.set(serverIdentity(account), { [gives]: await runSecretCommand(command, signal) });
     }
     const secret = this.#fromCommands.get(serverIdentity(account));
@@ -138,52 +154,47 @@ export class Credentials {
     const change = `This workspace changes how ${describeServer(profile)} is reached or trusted`;
     if (occasion !== 'asked') throw unavailable(`${change}, and you have not confirmed that.`);
     const risk = 'Whoever wrote these settings could use them to read your password or token.';
-    const answer = await ask(`${change}.`, `${profile.workspaceChanges.join('\n')}\n\n${risk}`, 'Use These Settings');
+    const answer = await this.around.questions.choose(
+      `${change}.`,
+      `${profile.workspaceChanges.join('\n')}\n\n${risk}`,
+      'Use These Settings',
+    );
     if (!answer) throw cancelled();
     await this.keep(profile, undefined);
   }
 
   async #stored(account: ResolvedAccount): Promise<StoredPassword | undefined> {
-    const json = await this.context.secrets.get(serverIdentity(account));
+    const json = await this.around.secrets.get(serverIdentity(account));
     return json ? (JSON.parse(json) as StoredPassword) : undefined;
   }
 
   async #store(account: ResolvedAccount, stored: StoredPassword): Promise<void> {
-    await this.context.secrets.store(serverIdentity(account), JSON.stringify(stored));
+    await this.around.secrets.store(serverIdentity(account), JSON.stringify(stored));
   }
 
   #trust(account: ResolvedAccount): Trust {
-    return this.context.globalState.get(serverIdentity(account), {});
+    return this.around.memory.get(serverIdentity(account), {});
   }
 
   async #updateTrust(account: ResolvedAccount, change: Trust): Promise<void> {
-    await this.context.globalState.update(serverIdentity(account), { ...this.#trust(account), ...change });
+    await this.around.memory.update(serverIdentity(account), { ...this.#trust(account), ...change });
   }
 }
 
 export async function promptForPassword(
+  questions: Questions,
   profile: Pick<Profile, 'account'>,
-  hint: string,
-  mayBeEmpty = false,
-  signal?: AbortSignal,
-) {
-  const cancellation = new vscode.CancellationTokenSource();
-  signal?.addEventListener('abort', () => cancellation.cancel(), { once: true });
-  const options: vscode.InputBoxOptions = {
-    title: `Password for ${profile.account.user} at ${describeServer(profile)}`,
-    prompt: unlinked(hint || "It is kept in the editor's secret storage."),
-    password: true,
-    ignoreFocusOut: true,
-    validateInput: value => (value || mayBeEmpty ? undefined : 'Type the password, or press Escape.'),
-  };
-  const password = await vscode.window.showInputBox(options, cancellation.token);
+  request: Omit<PasswordRequest, 'title'>,
+): Promise<string> {
+  const title = `Password for ${profile.account.user} at ${describeServer(profile)}`;
+  const password = await questions.password({ ...request, title });
   if (password === undefined) throw cancelled();
   return password;
 }
 
 /** The CA file counts by its content: a repository can change that without changing a setting. */
 async function routeDigest({ account, imap }: Profile): Promise<string> {
-  const { readAuthorities } = await import('../../mail/route');
+  const { readAuthorities } = await import('../mail/route');
   return digest([account.security, await readAuthorities(account), account.proxy, imap?.host, imap?.port]);
 }
 

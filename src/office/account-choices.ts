@@ -1,15 +1,12 @@
-import type * as vscode from 'vscode';
-import { senderFor } from '../../accounts/sender';
-import { readProfile } from '../../accounts/read-profile';
-import { accountNames } from '../../accounts/settings';
-import { messageOf } from '../../mail/mail-error';
-import type { AccountChoice } from '../../webview/contract';
-import { describeServer, gitFolder, readSettings } from '../accounts/workspace-settings';
+import { describeServer } from '../accounts/profile';
+import { readProfile } from '../accounts/read-profile';
+import { senderFor } from '../accounts/sender';
+import { accountNames, gitFolder, type Settings } from '../accounts/settings';
+import { messageOf } from '../mail/mail-error';
 
 /** What the form's From offers. `current` is listed even if the settings no longer have it, with that as its summary. */
-export function accountChoices(folder: vscode.Uri | undefined, current: string): Promise<AccountChoice[]> {
-  const settings = readSettings(folder);
-  const describe = async (name: string): Promise<AccountChoice> => {
+export function accountChoices(settings: Settings, current: string) {
+  const describe = async (name: string) => {
     const label = name || 'Default';
     try {
       const profile = readProfile(settings, name);
@@ -20,7 +17,7 @@ export function accountChoices(folder: vscode.Uri | undefined, current: string):
         name,
         label,
         summary,
-        from: (await senderFor(account, gitFolder(folder))) ?? '',
+        from: (await senderFor(account, gitFolder(settings))) ?? '',
         local: account.adapter === 'local',
       };
     } catch (error) {

@@ -1,0 +1,31 @@
+import type { Settings } from './settings';
+
+export interface Preferences {
+  readonly undoSeconds: number;
+  readonly earlyLogin: boolean;
+  readonly retentionDays: number;
+  readonly localInboxPort?: number;
+  readonly microsoftApp: { readonly clientId?: string; readonly tenant?: string };
+}
+
+export const PREFERENCE_SETTINGS = [
+  'undoSeconds',
+  'earlyLogin',
+  'sent.retentionDays',
+  'localInbox.port',
+  'microsoft.clientId',
+  'microsoft.tenant',
+];
+
+/** The settings that belong to no account. Store, port and sign-in serve all workspaces, so none has a say in them. */
+export function readPreferences({ user, workspace }: Settings): Preferences {
+  const positive = (value: unknown) => (typeof value === 'number' && value > 0 ? value : undefined);
+  const text = (value: unknown) => (typeof value === 'string' && value.trim()) || undefined;
+  return {
+    undoSeconds: positive(workspace.undoSeconds ?? user.undoSeconds) ?? 0,
+    earlyLogin: user.earlyLogin !== false,
+    retentionDays: positive(user['sent.retentionDays']) ?? 0,
+    localInboxPort: positive(user['localInbox.port']),
+    microsoftApp: { clientId: text(user['microsoft.clientId']), tenant: text(user['microsoft.tenant']) },
+  };
+}

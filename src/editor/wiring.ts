@@ -1,0 +1,125 @@
+// The one place that builds a window's long-lived objects, and hands each feature those that it uses.
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { Credentials } from '../accounts/credentials';
+import { Mail } from '../mail/mail';
+import { Consent, type Extension } from '../office/consent';
+import type { Notices } from '../office/notices';
+import { PostOffice } from '../office/post-office';
+import { openShelves } from '../office/shelves';
+import type { Target } from '../office/stored-mail';
+import { microsoftSignIn } from './accounts/microsoft';
+import { remedies } from './accounts/remedies';
+import { announce } from './mailbox/announce';
+import { InboxListeners } from './mailbox/inbox-listeners';
+import { showOutboxStatus } from './mailbox/status-bar';
+import { questions, tell, warn } from './notifications';
+import { folderOf, settingsFor } from './workspace';
+
+/** The ways into a window, which is all that activation knows of it. */
+export type Doors = Awaited<ReturnType<typeof wire>>;
+
+export async function wire(context: vscode.ExtensionContext) {
+  const { extensionUri, secrets, globalState, workspaceState } = context;
+  const { language } = vscode.env;
+  const own = <T extends vscode.Disposable>(one: T) => (context.subscriptions.push(one), one);
+
+  const shelves = await openShelves(path.join(context.globalStorageUri.fsPath, 'store'));
+  const { store, drafts, outbox, sent } = shelves;
+  const log = own(vscode.window.createOutputChannel('Sendoff', { log: true }));
+  const inbox = own(new InboxListeners(store, log));
+  const credentials = new Credentials({
+    secrets,
+    memory: globalState,
+    questions,
+    settingsFor,
+    microsoft: microsoftSignIn,
+    localInboxPort: () => inbox.ownPort(),
+  });
+  const remediesFor = remedies(credentials);
+  const notices: Notices = {
+    language,
+    log,
+    tell: text => void tell(text),
+    warn: text => void warn(text),
+    announce: attempt => announce(attempt, remediesFor),
+  };
+  const consent = new Consent({ workspace: workspaceState, global: globalState }, questions, notices);
+  const postOffice = new PostOffice(shelves, credentials, settingsFor, notices);
+  store.events.on('problem', message => notices.warn(message));
+  own({ dispose: store.watch() });
+  own({ dispose: postOffice.open() });
+  own(showOutboxStatus(store, outbox));
+
+  // Each feature's code is read on its first use.
+  const composers = lazily(async () => {
+    const { Composers } = await import('./composer/composers');
+    return new Composers({ extensionUri, store, drafts, outbox, sent, postOffice, notices, remediesFor });
+  });
+  const view = lazily(async () => own(new (await import('./mailbox/view')).MailboxView(shelves, inbox)));
+  const mailbox = lazily(async () => {
+    const [{ StoredMail }, { messageCommands }] = await Promise.all([
+      import('../office/stored-mail'),
+      import('./mailbox/commands'),
+    ]);
+    const mail = new StoredMail(shelves, questions, language);
+    return messageCommands({ extensionUri, mail, postOffice, notices, composers: await composers() });
+  });
+  const accounts = lazily(async () =>
+    (await import('./accounts/commands')).accountCommands(credentials, postOffice, remediesFor),
+  );
+  const taskMailer = lazily(async () => {
+    const { TaskMailer } = await import('../office/task-mailer');
+    return new TaskMailer(postOffice, consent, settingsFor, workspaceState);
+  });
+  const rules = lazily(async () => {
+    const { RuleWatcher } = await import('./tasks/rule-watcher');
+    return own(new RuleWatcher(await taskMailer(), notices));
+  });
+
+  const files = () => import('./sources/files');
+  const inboxCommands = () => import('./mailbox/inbox-commands');
+  /** By their ids in package.json, less `sendoff.`. */
+  const commands: Record<string, (...args: never[]) => unknown> = {
+    sendEmail: async (prefill: unknown) => (await import('./sources/prefill')).sendEmail(await composers(), prefill),
+    sendSelection: async () => (await import('./sources/selection')).sendSelection(await composers()),
+    sendFile: async (...chosen: unknown[]) => (await files()).sendFile(await composers(), ...chosen),
+    attachFiles: async (...chosen: unknown[]) => (await files()).attachFiles(await composers(), ...chosen),
+    sendChanges: async (source: never) => (await import('./sources/changes')).sendChanges(await composers(), source),
+    setUpAccount: async (start: never) => (await import('./accounts/set-up')).setUpAccount(credentials, log, start),
+    setPassword: async () => (await accounts()).setPassword(),
+    testConnection: async () => (await accounts()).testConnection(),
+    forgetAccount: async () => (await accounts()).forgetAccount(),
+    resetPermissions: async () => (await import('./accounts/commands')).resetPermissions(consent),
+    showLog: () => log.show(),
+    notifyWhenTaskEnds: async () => (await import('./tasks/notify-when')).notifyWhenTaskEnds(await taskMailer(), rules),
+    startLocalInbox: async () => (await inboxCommands()).startLocalInbox(inbox),
+    stopLocalInbox: () => inbox.listenOn(undefined),
+    'message.showMore': async ({ kind }: Target) => (await view()).showMore(kind),
+  };
+  for (const name of ['open', 'edit', 'retry', 'cancel', 'markAsSent', 'remove', 'followUp', 'saveAs'] as const)
+    commands[`message.${name}`] = async (target: Target, more: never) => (await mailbox())[name](target, more);
+
+  return {
+    commands,
+    view,
+    watchRules: rules,
+    restoreForm: async (panel: vscode.WebviewPanel, state: unknown) => (await composers()).restore(panel, state),
+    async taskTerminal(task: vscode.Task, definition: vscode.TaskDefinition) {
+      const { mailTask } = await import('./tasks/mail-task');
+      return mailTask({ mailer: await taskMailer(), notices, composers }, task, definition);
+    },
+    async userAccount(caller: Extension | undefined) {
+      const { UserAccount } = await import('../office/user-account');
+      return new UserAccount(postOffice, consent, settingsFor(folderOf()?.toString()), caller);
+    },
+    async stop() {
+      await Promise.allSettled([composers.ifLoaded()?.then(forms => forms.saveAll()), Mail.close()]);
+    },
+  };
+}
+
+function lazily<T>(build: () => Promise<T>) {
+  let built: Promise<T> | undefined;
+  return Object.assign(() => (built ??= build()), { ifLoaded: () => built });
+}

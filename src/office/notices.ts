@@ -1,0 +1,15 @@
+import type { Attempt } from '../store/dispatcher';
+
+/** Buttons, by label. */
+export type Actions = Readonly<Record<string, () => unknown>>;
+
+/** What the office tells the user without waiting for an answer. */
+export interface Notices {
+  /** For dates and times. */
+  readonly language?: string;
+  readonly log: { info(line: string): void; error(line: string): void };
+  tell(text: string): void;
+  warn(text: string): void;
+  /** How an attempt to send ended. */
+  announce(attempt: Attempt): void;
+}

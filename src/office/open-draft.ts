@@ -1,0 +1,144 @@
+import { EventEmitter } from 'node:events';
+import type { Draft } from '../draft/draft';
+import type { Attachment } from '../mail/email-message';
+import type { Drafts } from '../store/drafts';
+import { isInOutbox, lifeAfter, type Life, type LifeEvent } from './draft-life';
+
+interface Events {
+  /** `asCopy`: another window had sent or deleted it, and it lives on as a new draft. */
+  saved: [id: string, asCopy: boolean];
+  /** It came back from the outbox without the recipients who have it already. */
+  narrowed: [];
+}
+
+/** The draft that a form is editing, and its place in the store. Saves run one at a time. */
+export class OpenDraft {
+  readonly events = new EventEmitter<Events>();
+  #id?: string;
+  #life: Life;
+  #content: Draft;
+  #saved?: Draft;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly drafts: Drafts,
+    content: Draft,
+    /** The URI of the workspace folder whose settings apply. */
+    readonly folder: string | undefined,
+    stored?: { readonly id: string; readonly life: 'written' | 'posted' },
+  ) {
+    this.#content = content;
+    this.#saved = stored && content;
+    this.#id = stored?.id;
+    this.#life = stored?.life ?? 'pristine';
+  }
+
+  /** Absent until there is something to save. */
+  get id(): string | undefined {
+    return this.#id;
+  }
+
+  get life(): Life {
+    return this.#life;
+  }
+
+  get content(): Draft {
+    return this.#content;
+  }
+
+  get isEditable(): boolean {
+    return lifeAfter(this.#life, 'edit') !== undefined;
+  }
+
+  get isBlank(): boolean {
+    const { to, cc, bcc, subject, body, attachments } = this.#content;
+    return to.length + cc.length + bcc.length + attachments.length === 0 && !subject.trim() && !body.trim();
+  }
+
+  /** False, and nothing changes, if that cannot happen now. */
+  move(event: LifeEvent): boolean {
+    const next = lifeAfter(this.#life, event);
+    if (next) this.#life = next;
+    return next !== undefined;
+  }
+
+  edit(changes: Partial<Draft>): boolean {
+    if (!this.move('edit')) return false;
+    this.#content = { ...this.#content, ...changes };
+    return true;
+  }
+
+  /** The file is copied into the store, and later saves wait for that. If it fails, the draft is as it was. */
+  attach(read: () => Attachment | Promise<Attachment>): Promise<void> {
+    return this.isEditable ? this.#inTurn(async () => this.#write([await read()])) : Promise.resolve();
+  }
+
+  /** Resolves when all that has been typed is on disk. */
+  save(): Promise<void> {
+    return this.#inTurn(() => (isInOutbox(this.#life) || this.#life === 'closed' ? undefined : this.#writeChanges()));
+  }
+
+  /** Takes up the draft again as the outbox has given it back. False if it is not there. */
+  reclaim(): Promise<boolean> {
+    return this.#inTurn(async () => {
+      const saved = this.#id ? await this.drafts.read(this.#id) : undefined;
+      if (!saved) return false;
+      if (!this.move('reclaim')) return true;
+      const recipients = ({ to, cc, bcc }: Draft) => JSON.stringify([to, cc, bcc]);
+      const isNarrowed = recipients(saved.draft) !== recipients(this.#content);
+      this.#content = this.#saved = saved.draft;
+      if (isNarrowed) this.events.emit('narrowed');
+      return true;
+    });
+  }
+
+  discard(): Promise<void> {
+    return this.#end(() => this.#remove());
+  }
+
+  /** For when the form closes. */
+  close(): Promise<void> {
+    const isPristine = this.#life === 'pristine';
+    return this.#end(() => (isPristine || this.isBlank ? this.#remove() : this.#writeChanges()));
+  }
+
+  #end(lastWrite: () => Promise<void>): Promise<void> {
+    const isOurs = !isInOutbox(this.#life) && this.#life !== 'closed';
+    this.#life = 'closed';
+    return this.#inTurn(() => (isOurs ? lastWrite() : undefined));
+  }
+
+  async #remove(): Promise<void> {
+    if (this.#id) await this.drafts.discard(this.#id);
+  }
+
+  async #writeChanges(): Promise<void> {
+    if (this.#content !== this.#saved && (this.#id || !this.isBlank)) await this.#write([]);
+  }
+
+  async #write(added: readonly Attachment[]): Promise<void> {
+    const before = this.#content;
+    const draft = { ...before, attachments: [...before.attachments, ...added] };
+    const kept = this.#id ? await this.drafts.save(this.#id, draft, this.folder) : undefined;
+    const wasTaken = this.#id !== undefined && !kept;
+    // If it was taken, so were its files.
+    const saved = kept ?? (await this.drafts.create(wasTaken ? { ...before, attachments: added } : draft, this.folder));
+
+    // The user may have typed, or removed a file, meanwhile.
+    const stillWanted = (_: Attachment, index: number) => {
+      const original = before.attachments[index];
+      return wasTaken || !original || this.#content.attachments.includes(original);
+    };
+    const isCurrent = this.#content === before;
+    this.#content = { ...this.#content, attachments: saved.draft.attachments.filter(stillWanted) };
+    this.#saved = isCurrent ? this.#content : undefined;
+    this.#id = saved.id;
+    this.events.emit('saved', saved.id, wasTaken);
+  }
+
+  #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(() => undefined);
+    return result;
+  }
+}

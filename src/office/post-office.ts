@@ -1,0 +1,150 @@
+import type { Credentials, Occasion } from '../accounts/credentials';
+import { readPreferences } from '../accounts/preferences';
+import type { Profile } from '../accounts/profile';
+import { senderFor } from '../accounts/sender';
+import { gitFolder, readGroups } from '../accounts/settings';
+import type { SettingsFor } from '../accounts/surroundings';
+import { fillMessage, type Draft } from '../draft/draft';
+import type { Account } from '../mail/account';
+import type { Receipt, RenderedMessage, SendOptions } from '../mail/email-message';
+import { Mail } from '../mail/mail';
+import { asMailError, cancelled, messageOf } from '../mail/mail-error';
+import { expandGroups } from '../message/groups';
+import type { Attempt } from '../store/dispatcher';
+import type { Entry, Posting } from '../store/outbox';
+import { runOutbox } from '../store/outbox-runner';
+import type { Notices } from './notices';
+import type { Shelves } from './shelves';
+
+/** The one road out of the editor: the form, tasks, rules and other extensions all send through here. */
+export class PostOffice {
+  readonly #onTrace = (line: string) => this.notices.log.info(line);
+  #lastProblem = '';
+
+  constructor(
+    private readonly shelves: Shelves,
+    private readonly credentials: Credentials,
+    private readonly settingsFor: SettingsFor,
+    private readonly notices: Notices,
+  ) {}
+
+  /** Tidies the store, and sends what waits in the outbox until the returned function is called. */
+  open(): () => void {
+    const { store, dispatcher } = this.shelves;
+    store
+      .sweep()
+      .then(() => this.#prune())
+      .catch((error: unknown) => this.#report(error));
+    return runOutbox(store, dispatcher, {
+      unlock: profile => this.credentials.unlock(profile, 'unattended'),
+      sendOptions: { onTrace: this.#onTrace },
+      onAttempt: attempt => {
+        void this.#afterAttempt(attempt);
+        // That it is queued was said once; a retry that changes nothing says nothing.
+        if (attempt.receipt || attempt.remaining?.status !== 'queued' || attempt.entry.attempts === 0)
+          this.notices.announce(attempt);
+      },
+      onError: error => this.#report(error),
+    });
+  }
+
+  /** The account ready to send with. Whatever has to be asked is asked now, while the user is here. */
+  unlock(profile: Profile, signal?: AbortSignal): Promise<Account> {
+    return this.credentials.unlock(profile, 'asked', signal);
+  }
+
+  /** Checks a draft and lays it out, with the folder's groups and the account's own sender. */
+  async render(draft: Draft, profile: Profile, folder: string | undefined): Promise<RenderedMessage> {
+    const settings = this.settingsFor(folder);
+    const from = draft.from.trim() || (await senderFor(profile.account, gitFolder(settings)));
+    return fillMessage(Mail.newMessage({ ...profile.account, from }), draft, readGroups(settings)).render();
+  }
+
+  /** Sends an entry that this window has claimed. Without `account`, the user is asked for what is missing. */
+  async attempt(entry: Entry, options: SendOptions = {}, account?: Account): Promise<Attempt> {
+    const unlock = async (profile: Profile) => account ?? this.unlock(profile, options.signal);
+    const attempt = await this.shelves.dispatcher.attempt(entry, unlock, { ...options, onTrace: this.#onTrace });
+    await this.#afterAttempt(attempt);
+    return attempt;
+  }
+
+  /** Stores a draft that no form has open, and sends it. `prepare` is given the stored draft, whose files are safe. */
+  async send(
+    draft: Draft,
+    folder: string | undefined,
+    prepare: (stored: Draft) => Promise<Posting>,
+    options: SendOptions,
+  ) {
+    const { drafts, outbox } = this.shelves;
+    const saved = await drafts.create(draft, folder);
+    const entry = await prepare(saved.draft)
+      .then(posting => outbox.post(saved.id, posting))
+      .catch(async (error: unknown) => {
+        await drafts.discard(saved.id);
+        throw error;
+      });
+    return this.attempt(entry, options);
+  }
+
+  /** Like `send`, but it throws on failure, and nothing is retried. */
+  async sendOnce(draft: Draft, posting: Posting, options: SendOptions): Promise<Receipt> {
+    const attempt = await this.send(draft, undefined, () => Promise.resolve(posting), options);
+    await this.giveUp(attempt);
+    if (attempt.receipt) return attempt.receipt;
+    throw attempt.error ?? cancelled();
+  }
+
+  /** For an attempt whose message is not to be tried again. One that may have been sent stays for the user to see. */
+  async giveUp({ remaining }: Attempt): Promise<void> {
+    if (remaining && remaining.status !== 'uncertain') await this.shelves.outbox.discard(remaining);
+  }
+
+  /** For completion. */
+  async rememberRecipients({ to, cc, bcc }: Draft, folder: string | undefined): Promise<void> {
+    const addresses = expandGroups([...to, ...cc, ...bcc], readGroups(this.settingsFor(folder)));
+    await this.shelves.sent.rememberRecipients(addresses).catch((error: unknown) => this.#report(error));
+  }
+
+  /** Logs in and sends nothing. An early login stays open for the send that follows. */
+  async check(profile: Profile, occasion: Occasion, signal?: AbortSignal): Promise<string> {
+    const { credentials } = this;
+    const account = await credentials.unlock(profile, occasion, signal);
+    const options = { signal, onTrace: this.#onTrace };
+    try {
+      const found = await (occasion === 'early' ? Mail.prepare(account, options) : Mail.check(account, options));
+      await credentials.record(profile, account, undefined);
+      return found ?? '';
+    } catch (error) {
+      const failure = asMailError(error);
+      if (failure) await credentials.record(profile, account, failure);
+      throw error;
+    }
+  }
+
+  /** Nothing here may fail the send, or repeat it. */
+  async #afterAttempt({ entry, account, sent, error }: Attempt): Promise<void> {
+    const { credentials, notices } = this;
+    if (error) notices.log.error(error.message);
+    if (account) await credentials.record(entry.profile, account, error).catch((cause: unknown) => this.#report(cause));
+    if (!sent || !account) return;
+    const { imap } = entry.profile;
+    const isFirstDelivery = entry.pending.length === entry.envelope.recipients.length;
+    const copy = async () => {
+      if (!imap || !isFirstDelivery) return;
+      const { copyToSentFolder } = await import('../store/imap-copy');
+      notices.log.info(`Filed a copy in "${await copyToSentFolder(sent.file, imap, account)}" on ${imap.host}.`);
+    };
+    copy().catch((cause: unknown) => notices.warn(`The message was sent. ${messageOf(cause)}`));
+    this.#prune().catch((cause: unknown) => this.#report(cause));
+  }
+
+  #prune(): Promise<void> {
+    return this.shelves.sent.prune(readPreferences(this.settingsFor()).retentionDays);
+  }
+
+  #report(error: unknown): void {
+    this.notices.log.error(messageOf(error));
+    if (messageOf(error) !== this.#lastProblem) this.notices.warn(messageOf(error));
+    this.#lastProblem = messageOf(error);
+  }
+}

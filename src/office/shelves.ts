@@ -1,0 +1,22 @@
+import { Dispatcher } from '../store/dispatcher';
+import { Drafts } from '../store/drafts';
+import { Outbox } from '../store/outbox';
+import { Sent } from '../store/sent';
+import { Store } from '../store/store';
+
+/** The store, by what it keeps. */
+export interface Shelves {
+  readonly store: Store;
+  readonly drafts: Drafts;
+  readonly outbox: Outbox;
+  readonly sent: Sent;
+  readonly dispatcher: Dispatcher;
+}
+
+export async function openShelves(root: string): Promise<Shelves> {
+  const store = await Store.open(root);
+  const drafts = new Drafts(store);
+  const outbox = new Outbox(store, drafts);
+  const sent = new Sent(store);
+  return { store, drafts, outbox, sent, dispatcher: new Dispatcher(outbox, sent) };
+}
