@@ -1,10 +1,23 @@
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
+import importX, { createNodeResolver } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** The other folders of src/ that each may import. docs/architecture.md gives the reasons. */
-const ABOVE_THE_WIRE = ['system', 'git', 'message', 'mail', 'inbox', 'accounts', 'draft', 'store', 'notify'];
+const ABOVE_THE_WIRE = [
+  'system',
+  'git',
+  'message',
+  'mail',
+  'inbox',
+  'accounts',
+  'draft',
+  'store',
+  'notify',
+  'series',
+  'relay',
+];
 const LAYERS = {
   system: [],
   git: ['system'],
@@ -17,8 +30,17 @@ const LAYERS = {
   draft: ['system', 'git', 'message', 'mail', 'accounts'],
   store: ['system', 'net', 'message', 'mail', 'accounts', 'draft'],
   notify: ['system', 'git', 'message', 'mail', 'accounts', 'draft'],
+  series: ['system', 'git', 'message', 'mail', 'accounts', 'draft', 'store'],
+  relay: ['system', 'message', 'mail', 'accounts', 'draft'],
   office: ABOVE_THE_WIRE,
-  editor: [...ABOVE_THE_WIRE, 'office', 'webview/contract', 'index'],
+  editor: [
+    ...ABOVE_THE_WIRE,
+    'office',
+    'webview/contract',
+    'webview/series/contract',
+    'webview/reader-contract',
+    'index',
+  ],
   cli: [...ABOVE_THE_WIRE, 'office', 'package.json'],
   webview: [],
 };
@@ -62,7 +84,13 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts', '.json'] })],
+    },
     rules: {
+      'import-x/no-cycle': ['error', { includeTypes: true, ignoreExternal: true }],
       '@typescript-eslint/no-non-null-assertion': 'error',
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],

@@ -59,11 +59,11 @@ export function needsSecret({ adapter, user }: ResolvedAccount): boolean {
 }
 
 function accountOf(fields: AccountSettings, withoutServer: string): ResolvedAccount {
-  const { host, port, security, user, caFile, proxy, timeoutSeconds, replyTo, sendmailPath, graphUrl } = fields;
+  const { signature, signIn, imapHost, imapPort, imapSecurity, imapFolder, passwordCommand, tokenCommand, ...account } =
+    fields;
   const named = fields.adapter || 'smtp';
-  const adapter = named === 'smtp' && !host?.trim() ? withoutServer : named;
-  const common = { host, port, security, user, caFile, proxy, timeoutSeconds, replyTo, sendmailPath, graphUrl };
-  return resolveAccount({ ...common, adapter, from: defaultSender(fields) });
+  const adapter = named === 'smtp' && !fields.host?.trim() ? withoutServer : named;
+  return resolveAccount({ ...account, adapter, from: defaultSender(fields) });
 }
 
 function imapOf({

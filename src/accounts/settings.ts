@@ -41,6 +41,10 @@ const AccountSettings = v.strictObject({
   caFile: text,
   proxy: text,
   timeoutSeconds: number,
+  helloName: text,
+  chunking: v.optional(v.boolean()),
+  certFile: text,
+  keyFile: text,
   signIn: v.optional(v.picklist(['password', 'microsoft'])),
   imapHost: text,
   imapPort: number,
@@ -54,9 +58,19 @@ const AccountSettings = v.strictObject({
 export type AccountSettings = v.InferOutput<typeof AccountSettings>;
 type Field = keyof AccountSettings;
 
-const SMTP_FIELDS: readonly string[] = ['host', 'port', 'security', 'user', 'caFile', 'proxy', 'timeoutSeconds'];
-/** These run a program or receive a token, so a repository never gets to name them. */
-const USER_ONLY_FIELDS: readonly string[] = ['passwordCommand', 'tokenCommand', 'sendmailPath', 'graphUrl'];
+const SMTP_FIELDS: readonly string[] = [
+  ...['host', 'port', 'security', 'user', 'caFile', 'proxy', 'timeoutSeconds'],
+  ...['helloName', 'chunking', 'certFile', 'keyFile'],
+];
+/** These run a program, receive a token or prove who the user is, so a repository never gets to name them. */
+const USER_ONLY_FIELDS: readonly string[] = [
+  'passwordCommand',
+  'tokenCommand',
+  'sendmailPath',
+  'graphUrl',
+  'certFile',
+  'keyFile',
+];
 
 /** The setting that holds one field of the default account. */
 export function settingFor(field: string): string {
@@ -81,8 +95,12 @@ export function accountLayers(settings: Settings, name: string): { user: Account
     const fields = Object.entries(accountFields(layer, name)).filter(
       ([field, value]) => allowed(field) && value !== undefined,
     );
-    const account = Object.fromEntries(fields) as AccountSettings;
-    return account.caFile ? { ...account, caFile: absolutePath(account.caFile, base) } : account;
+    const located = fields.map(([field, value]) =>
+      field.endsWith('File') && value && typeof value === 'string'
+        ? [field, absolutePath(value, base)]
+        : [field, value],
+    );
+    return Object.fromEntries(located) as AccountSettings;
   };
   return {
     user: read(settings.user, () => true, os.homedir()),

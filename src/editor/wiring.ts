@@ -2,6 +2,7 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { Credentials } from '../accounts/credentials';
+import { useGitPath } from '../git/run-git';
 import { Mail } from '../mail/mail';
 import { Consent, type Extension } from '../office/consent';
 import type { Notices } from '../office/notices';
@@ -24,6 +25,7 @@ export async function wire(context: vscode.ExtensionContext) {
   const { language } = vscode.env;
   const own = <T extends vscode.Disposable>(one: T) => (context.subscriptions.push(one), one);
 
+  useGitPath(() => vscode.workspace.getConfiguration('git').get('path'));
   const shelves = await openShelves(path.join(context.globalStorageUri.fsPath, 'store'));
   const { store, drafts, outbox, sent } = shelves;
   const log = own(vscode.window.createOutputChannel('Sendoff', { log: true }));

@@ -1,4 +1,4 @@
-import type { FromReader, ToReader } from './contract';
+import type { FromReader, ToReader } from './reader-contract';
 import { button, element, icon, onHostMessage } from './dom';
 import { fileItems } from './file-list';
 import { MailFrame } from './mail-frame';

@@ -177,6 +177,8 @@ export class Composer implements Form {
         return vscode.commands.executeCommand('sendoff.setUpAccount');
       case 'openLink':
         return openLink(message.url);
+      default:
+        return undefined;
     }
   }
 

@@ -4,7 +4,7 @@ import { withImages } from '../../draft/preview';
 import { formatSize } from '../../message/limits';
 import { displayForm, parseEml } from '../../message/parse-eml';
 import type { Located } from '../../office/stored-mail';
-import type { FromReader, ToReader } from '../../webview/contract';
+import type { FromReader, ToReader } from '../../webview/reader-contract';
 import { folderOf } from '../workspace';
 import { reportError } from '../notifications';
 import { loadPage, openLink } from '../page';
