@@ -1,6 +1,9 @@
 export const HELP = `Usage:
   sendoff send [message options] [account options]
   sendoff run [run options] [message options] [account options] -- COMMAND...
+  sendoff patches [patch options] [account options] [RANGE]
+  sendoff sendmail [-t] [-i] [-f SENDER] [-F NAME] [account options] [RECIPIENT]...
+                                        Send the finished message on standard input
   sendoff check [account options]       Connect and log in; send nothing
   sendoff inbox [--port N] [--dir D]    Catch mail on 127.0.0.1:N (2525) as D/*.eml (./sendoff-inbox)
   sendoff --help | --version
@@ -21,6 +24,21 @@ Run options:
   --on failure|success|always  When to mail the result (always)
   --name N                     What to call the command in the mail
   --attach-log                 Attach its output
+
+Patch options (RANGE is by default the commits that are not upstream):
+  --to A, --cc A, --bcc A      By default the branch's last, else git's sendemail.* keys
+  --from A                     By default sendemail.from, else the account's
+  --cover FILE                 The cover letter; its first line is the subject
+  --reroll N                   The version; by default the branch's next
+  --subject-prefix P           Instead of PATCH, such as "RFC PATCH"
+  --in-reply-to ID             The message that the series answers
+  --rehearse                   Deliver it only to yourself
+  --partial                    Send to the others when a recipient is refused
+  --dry-run                    Print the messages as an mbox; send nothing
+  --yes                        Do not ask first
+  --trust-workspace            Run toCmd, ccCmd and the sendemail-validate hook
+  --continue, --abort          Finish, or give up, a series that stopped
+  --arrived, --resend          The same, when a message may have been sent
 
 Account options:
   --account NAME               An entry of sendoff.accounts

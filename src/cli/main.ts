@@ -8,6 +8,7 @@ const COMMANDS = new Map<string, (args: readonly string[]) => Promise<number>>([
   ['send', async args => (await import('./send')).send(args)],
   ['check', async args => (await import('./check')).check(args)],
   ['run', async args => (await import('./run')).run(args)],
+  ['sendmail', async args => (await import('./sendmail')).sendmail(args)],
   ['inbox', async args => (await import('./inbox')).inbox(args)],
 ]);
 
@@ -20,7 +21,7 @@ async function main(args: readonly string[]): Promise<number> {
     const command = COMMANDS.get(name);
     if (!command)
       throw new UsageError(
-        `${name ? `"${name}" is no command` : 'No command was given'}. Use send, run, check or inbox.`,
+        `${name ? `"${name}" is no command` : 'No command was given'}. Use send, run, patches, sendmail, check or inbox.`,
       );
     return await command(rest);
   } catch (error) {
