@@ -3,27 +3,32 @@ import path from 'node:path';
 import type { Draft } from './draft';
 import { attachmentName, attachmentType, type Attachment } from '../message/attachment';
 import { escapeHtml } from '../message/markup';
+import { runJob } from '../message/worker/run-job';
 
-/** Past these, the preview would hold typing up. The message is sent whole all the same. */
-const MAX_PREVIEWED_TEXT = 300_000;
+/** Past these, handing the preview to its page would hold typing up. The message is sent whole all the same. */
+const MAX_PREVIEWED_TEXT = 2_000_000;
 const MAX_PREVIEWED_IMAGE = 4 * 1024 * 1024;
+const MAX_PREVIEWED_IMAGES = 2 * MAX_PREVIEWED_IMAGE;
+const CID_SOURCE = /(?<=src=["']?)cid:([^"'\s>]+)/gi;
 
 export interface ListedFile {
   readonly name: string;
   /** Absent if the file cannot be found. */
   readonly size?: number;
   readonly inline: boolean;
-  /** Its place among the draft's attachments. Absent for an image that only the Markdown names. */
+  /** Its place among the draft's attachments. Absent for an image that only the text names. */
   readonly index?: number;
 }
 
-/** The HTML that would be sent, with its images made visible, and every file that would leave with it. */
+/**
+ * The HTML that would be sent, with its images made visible, and every file that would leave with it. Markdown's blocks
+ * carry `data-line`, the line from 1 where each starts. Once the signal is aborted, it rejects with the signal's reason.
+ */
 export async function previewOf(
   draft: Draft,
   { signal }: { signal?: AbortSignal } = {},
 ): Promise<{ html: string; files: ListedFile[] }> {
-  const { html, images } = await bodyOf(draft);
-  signal?.throwIfAborted();
+  const { html, text, images, unusedCids } = await bodyOf(draft, MAX_PREVIEWED_TEXT, signal);
   const listed = async (file: Attachment, name: string, index?: number) => ({
     name,
     size: await sizeOf(file),
@@ -31,39 +36,49 @@ export async function previewOf(
     index,
   });
   const files = await Promise.all([
-    ...draft.attachments.map((file, index) => listed(file, attachmentName(file), index)),
-    ...images.map(image => listed(image, path.relative(draft.baseDir ?? '', image.path))),
+    ...draft.attachments.flatMap((file, index) =>
+      unusedCids.includes(file.cid ?? '') ? [] : listed(file, attachmentName(file), index),
+    ),
+    ...images.map(image =>
+      listed(image, 'path' in image ? path.relative(draft.baseDir ?? '', image.path) : image.filename),
+    ),
   ]);
-  return { html: await withImages(html, [...draft.attachments, ...images]), files };
+  const page = html ?? (text === undefined ? '<p>This message is too long to preview.</p>' : plainPage(text));
+  return { html: await withImages(page, [...draft.attachments, ...images], MAX_PREVIEWED_IMAGES), files };
 }
 
-/** The files on disk that a draft's Markdown takes along. */
-export async function imagesOf({ format, body, baseDir }: Draft): Promise<{ path: string; cid: string }[]> {
-  if (format !== 'markdown' || baseDir === undefined || !body.includes('![')) return [];
-  return (await import('../message/markdown')).renderMarkdown(body, baseDir).images;
-}
-
-async function bodyOf(draft: Draft) {
+/** The files on disk that a draft's Markdown or HTML takes along. */
+export async function imagesOf(draft: Draft): Promise<{ path: string; cid: string }[]> {
   const { format, body, baseDir } = draft;
-  if (body.length > MAX_PREVIEWED_TEXT)
-    return { html: '<p>This message is too long to preview.</p>', images: await imagesOf(draft) };
-  if (format === 'html') return { html: body, images: [] };
-  if (format === 'text' || !body.trim())
-    return { html: `<pre style="white-space:pre-wrap">${escapeHtml(body)}</pre>`, images: [] };
-  return (await import('../message/markdown')).renderMarkdown(body, baseDir, true);
+  if (format === 'text' || baseDir === undefined || (format === 'markdown' && !body.includes('!['))) return [];
+  return (await bodyOf(draft, 0)).images.filter(image => 'path' in image);
 }
 
-/** A page cannot load `cid:`, so those images become data. */
-export async function withImages(html: string, attachments: readonly Attachment[]): Promise<string> {
+function bodyOf({ format, body, baseDir, attachments }: Draft, maxLength: number, signal?: AbortSignal) {
+  const cids = attachments.flatMap(({ cid }) => cid ?? []);
+  // A new form shows its empty preview without loading the parser.
+  return runJob('previewBody', body, { format: /\S/.test(body) ? format : 'text', baseDir, cids, maxLength }, signal);
+}
+
+const plainPage = (text: string) =>
+  `<pre style="white-space:pre-wrap;unicode-bidi:plaintext">${escapeHtml(text)}</pre>`;
+
+/** A page cannot load `cid:`, so those images become data, up to `room` bytes of them. */
+export async function withImages(html: string, attachments: readonly Attachment[], room = Infinity): Promise<string> {
+  const uses = new Map<string, number>();
+  for (const [, cid = ''] of html.matchAll(CID_SOURCE)) uses.set(cid, (uses.get(cid) ?? 0) + 1);
   const data = new Map<string, string>();
   for (const file of attachments) {
-    if (!file.cid || !html.includes(`cid:${file.cid}`) || ((await sizeOf(file)) ?? Infinity) > MAX_PREVIEWED_IMAGE)
-      continue;
+    const times = uses.get(file.cid ?? '');
+    if (!file.cid || !times) continue;
+    const size = (await sizeOf(file)) ?? Infinity;
+    if (size > MAX_PREVIEWED_IMAGE || size * times > room) continue;
+    room -= size * times;
     const bytes =
       'path' in file ? await fs.readFile(file.path).catch(() => Buffer.alloc(0)) : Buffer.from(file.content);
     data.set(file.cid, `data:${attachmentType(file).replace(/[^\w/.+-].*/s, '')};base64,${bytes.toString('base64')}`);
   }
-  return html.replace(/(?<=src=["']?)cid:([^"'\s>]+)/gi, (whole, cid: string) => data.get(cid) ?? whole);
+  return data.size === 0 ? html : html.replace(CID_SOURCE, (whole, cid: string) => data.get(cid) ?? whole);
 }
 
 async function sizeOf(file: Attachment): Promise<number | undefined> {

@@ -48,7 +48,9 @@ export function selectionDraft(selected: Selected): Draft {
     `${stem}-lines-${firstLine}-${lastLine}${selected.cell ? '.txt' : ext || '.txt'}`;
   const sections = excerpts.flatMap(excerpt => [
     heading(selected, excerpt),
-    inline ? codeBlock(dedent(excerpt.text), language) : `Attached as ${codeSpan(filename(excerpt))}.`,
+    inline
+      ? codeBlock(dedent(excerpt.text), language, { startline: excerpt.firstLine })
+      : `Attached as ${codeSpan(filename(excerpt))}.`,
     ...problemList(excerpt.problems),
   ]);
   const attachments = inline ? [] : excerpts.map(excerpt => ({ filename: filename(excerpt), content: excerpt.text }));
@@ -80,7 +82,8 @@ function problemList(problems: readonly Problem[]): string[] {
 function dedent(code: string): string {
   const lines = code.split(/\r?\n/);
   const indents = lines.filter(line => line.trim()).map(line => /^[ \t]*/.exec(line)?.[0] ?? '');
-  let shared = indents[0] ?? '';
-  while (!indents.every(indent => indent.startsWith(shared))) shared = shared.slice(0, -1);
-  return lines.map(line => line.slice(shared.length)).join('\n');
+  const [first = ''] = indents;
+  let shared = 0;
+  while (shared < first.length && indents.every(indent => indent[shared] === first[shared])) shared++;
+  return lines.map(line => line.slice(shared)).join('\n');
 }

@@ -7,6 +7,8 @@ export const MAX_HEADER_VALUE = 32 * 1024;
 export const MAX_HEADER_BLOCK = 256 * 1024;
 /** Bytes of text, Markdown or HTML. These are held in memory; attachments are streamed and have no limit here. */
 const MAX_BODY = 32 * 1024 * 1024;
+/** Characters of Markdown that are formatted, which takes a hundred times their size in memory. */
+export const MAX_FORMATTED = 2 * 1024 * 1024;
 
 export function formatSize(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;

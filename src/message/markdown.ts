@@ -1,85 +1,75 @@
-import { createHash } from 'node:crypto';
-import { realpathSync } from 'node:fs';
-import path from 'node:path';
-import markdownIt, { type Token } from 'markdown-it';
-import { codeToHtml } from './highlight';
-import { BODY, CODE_SPAN, ELEMENTS } from './mail-styles';
-import { escapeHtml } from './markup';
+import { randomUUID } from 'node:crypto';
+import { Images, type Image } from './body/images';
+import { formatSize, MAX_FORMATTED } from './limits';
+import type { Colour } from './markdown/code-block';
+import { toHtml } from './markdown/html';
+import { parser, TooIntricate } from './markdown/parser';
+import { toPlainText } from './markdown/plain-text';
 
 export interface RenderedMarkdown {
-  readonly html: string;
+  /** Absent if the source is too much to format. */
+  readonly html?: string;
   readonly text: string;
-  /** The files that the HTML shows by cid, which have to travel with it. */
-  readonly images: { readonly path: string; readonly cid: string }[];
+  /** What the HTML shows by cid, which has to travel with it. */
+  readonly images: readonly Image[];
+  readonly warnings: readonly string[];
 }
 
-const IMAGE_FILE = /\.(png|jpe?g|gif|webp|svg|bmp|avif)$/i;
-
-const parser = markdownIt({ html: false, breaks: true, linkify: true });
-// Otherwise `main.py` and `README.md` become links to Paraguay and Moldova.
-parser.linkify.set({ fuzzyLink: false });
-parser.renderer.rules.fence = parser.renderer.rules.code_block = (tokens, index) =>
-  codeToHtml(tokens[index]?.content ?? '', tokens[index]?.info.trim().split(/\s/)[0]?.toLowerCase() ?? '');
-parser.renderer.rules.code_inline = (tokens, index) =>
-  `<code style="${CODE_SPAN}">${escapeHtml(tokens[index]?.content ?? '')}</code>`;
-
-/** Markdown as HTML made for mail clients. Images on disk are used only when `baseDir` says where to look. */
-export function renderMarkdown(source: string, baseDir?: string, sourceLines = false): RenderedMarkdown {
-  const tokens = parser.parse(source, {});
-  const images = new Map<string, string>();
-  for (const token of tokens.flatMap(block => [block, ...(block.children ?? [])])) {
-    if (token.type === 'image') embed(token, images, baseDir);
-    if (sourceLines && token.map) token.attrSet('data-line', token.map[0] + 1);
-    const style = token.nesting >= 0 ? ELEMENTS[token.tag] : undefined;
-    if (style) token.attrSet('style', [style, token.attrGet('style')].filter(Boolean).join(';'));
-  }
-  const content = parser.renderer.render(tokens, parser.options, {});
-  const head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">';
-  return {
-    html: `<!DOCTYPE html>\n<html><head>${head}</head><body>\n<div style="${BODY}">\n${content}</div>\n</body></html>\n`,
-    text: readableText(source, tokens),
-    images: [...images].map(([file, cid]) => ({ path: file, cid })),
-  };
+interface Options {
+  readonly colour?: Colour;
+  readonly sourceLines?: boolean;
 }
 
-/** Points an image at its cid, or turns it into its description where it cannot travel. */
-function embed(token: Token, images: Map<string, string>, baseDir: string | undefined): void {
-  const source = String(token.attrGet('src'));
-  if (/^(https?|cid|data):/i.test(source)) return;
-  const file = baseDir === undefined ? undefined : localImage(baseDir, parser.normalizeLinkText(source));
-  if (!file) {
-    Object.assign(token, { type: 'text', tag: '', content: `[${token.content || 'image'}]` });
-    return;
-  }
-  images.set(file, `${createHash('sha256').update(file).digest('hex').slice(0, 16)}@sendoff`);
-  token.attrSet('src', `cid:${images.get(file)}`);
-}
+const IMAGE_DATA = /(?<=\]\(<?|\]: <?)(data:image\/[\w+.-]{1,40};base64,)([\w+/=]+)/g;
+const FENCE_OR_COMMENT = /^ {0,3}(?:(`{3,}|~{3,})[^]*?(?:^ {0,3}\1|$(?![^]))|<!--[^]*?(?:-->|$(?![^])))/gm;
 
-function localImage(baseDir: string, reference: string): string | undefined {
-  // Looking up a network path would make Windows log in to that host.
-  if (/^[\\/]{2}/.test(reference) || !IMAGE_FILE.test(reference)) return undefined;
-  const file = path.resolve(baseDir, reference);
+/** Markdown as HTML made for mail clients, and as text. Images on disk are used only when `baseDir` says where. */
+export function renderMarkdown(typed: string, baseDir?: string, options: Options = {}): RenderedMarkdown {
+  const { source, restore } = liftImageData(typed);
+  if (source.length > MAX_FORMATTED) return asTyped(typed, `is larger than ${formatSize(MAX_FORMATTED)}`);
   try {
-    // A link named like an image must not carry off some other file.
-    return IMAGE_FILE.test(realpathSync(file)) ? file : undefined;
-  } catch {
-    return file; // Reported as a missing attachment.
+    const env = {};
+    const tokens = parser.parse(source, env);
+    const images = new Images(baseDir, { refuseMissing: true });
+    const { html, uncoloured } = toHtml(tokens, env, { ...options, embed: address => images.embed(restore(address)) });
+    return {
+      html: restore(html),
+      text: restore(toPlainText(source, tokens)),
+      images: images.travelling,
+      warnings: [...images.warnings, ...colourWarning(uncoloured)],
+    };
+  } catch (error) {
+    if (error instanceof TooIntricate) return asTyped(typed, 'has too many or too deeply nested parts to format');
+    throw error;
   }
 }
 
-/** Markdown reads well as it is, but for its escapes and image paths. Code is left alone. */
-function readableText(source: string, tokens: readonly Token[]): string {
-  const lines = source.split(/\r\n|\r|\n/);
-  const prose = new Set<number>();
-  for (const { type, map } of tokens) {
-    if (map && (type === 'inline' || type === 'tr_open'))
-      for (let line = map[0]; line < map[1]; line++) prose.add(line);
-  }
-  const simplify = (line: string) =>
-    line.replace(
-      /(`+).*?\1|\\([!-/:-@[-`{-~])|!\[([^\]]{0,500})\]\((?!https?:)[^)]{0,1000}\)/g,
-      (whole, ticks?: string, escaped?: string, description?: string) =>
-        ticks ? whole : (escaped ?? `[${description ? `image: ${description}` : 'image'}]`),
-    );
-  return lines.map((line, index) => (prose.has(index) ? simplify(line) : line)).join('\n');
+/** A pasted picture can be most of a document. The parser gets a stand-in, which counts against no limit. */
+function liftImageData(typed: string): { source: string; restore: (text: string) => string } {
+  const key = randomUUID();
+  const lifted: string[] = [];
+  const source = typed.replace(
+    IMAGE_DATA,
+    (_whole, type: string, data: string) => `${type}${key}${lifted.push(data)}=`,
+  );
+  const standIn = new RegExp(`${key}(\\d+)=`, 'g');
+  const restore = (text: string) => text.replace(standIn, (_whole, count: string) => lifted[Number(count) - 1] ?? '');
+  return { source, restore };
+}
+
+function colourWarning([line, ...others]: readonly number[]): string[] {
+  const blocks =
+    others.length > 0
+      ? `${others.length + 1} blocks of code, from line ${line} on, go`
+      : `The code at line ${line} goes`;
+  return line ? [`${blocks} without colours, which would take too long to work out.`] : [];
+}
+
+/** Comments are private, however large the message. */
+function asTyped(source: string, reason: string): RenderedMarkdown {
+  const text = !source.includes('<!--')
+    ? source
+    : source.replace(FENCE_OR_COMMENT, (whole, fence?: string) => (fence || !whole.endsWith('-->') ? whole : ''));
+  const warning = `The Markdown ${reason}, so it goes as plain text, without the images that it names on disk.`;
+  return { text, images: [], warnings: [warning] };
 }

@@ -1,4 +1,5 @@
 // Putting someone's text into Markdown or HTML so that it stays text.
+import { typedBackslashes } from './markdown/backslashes';
 
 export function escapeHtml(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;');
@@ -6,12 +7,15 @@ export function escapeHtml(text: string): string {
 
 /** One line of prose. Only what could act is escaped, since the source is also the mail's plain-text part. */
 export function escapeMarkdown(text: string): string {
-  return text
+  const escaped = text
     .replace(/\s+/g, ' ')
     .trim()
     .replace(/[\\`*[\]<|~]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|&(?=#?\w+;)/gu, '\\$&')
     .replace(/^[#>+=-]/, '\\$&')
     .replace(/^(\d+)([.)])(?= )/, '$1\\$2');
+  // An escape can make a word look like a Windows path, as in C:\*, where a backslash is only itself.
+  if (typedBackslashes(escaped).size === 0) return escaped;
+  return escaped.replace(/\\(.)/g, (_escape, character: string) => `&#${character.charCodeAt(0)};`);
 }
 
 export function codeSpan(text: string): string {

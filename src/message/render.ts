@@ -1,44 +1,61 @@
-import { attachmentPart, type Attachment } from './attachment';
+import { setImmediate } from 'node:timers/promises';
+import { attachmentPart } from './attachment';
+import type { EncodedText } from './body/encode-text';
+import type { MailBody } from './body/make-body';
 import type { Content, RenderedMessage } from './content';
 import { headingOf } from './heading';
 import { requireBodySize } from './limits';
-import { multipart, partSize, streamPart, textPart, type Part } from './part';
+import { multipart, partSize, streamPart, type Part } from './part';
+import { runJob } from './worker/run-job';
 
-/** Checks a message and lays it out as MIME. */
+/** Of a large text, as much as the next stage handles in about a millisecond. */
+const PIECE = 256 * 1024;
+
+/** Checks a message and lays it out as MIME. Once the signal is aborted, it rejects with the signal's reason. */
 export async function render(content: Content, { signal }: { signal?: AbortSignal } = {}): Promise<RenderedMessage> {
-  signal?.throwIfAborted();
   const { headers, ...heading } = headingOf(content);
-  const message = endLastLine([headers, ...(await body(content))]);
-  return { ...heading, size: partSize(message), stream: () => streamPart(message) };
+  const body = await bodyOf(content, signal);
+  const message = endLastLine([headers, ...(await layOut(body, content))]);
+  return { ...heading, warnings: body.warnings, size: partSize(message), stream: () => streamPart(message) };
+}
+
+async function bodyOf(content: Content, signal?: AbortSignal): Promise<MailBody> {
+  const { text, html, htmlBaseDir, markdown, attachments } = content;
+  // Counting the bytes is itself heavy work, but there are at least as many as characters.
+  for (const source of [text, html, markdown?.source]) requireBodySize(source?.length ?? 0, 'The text');
+  const cids = attachments.flatMap(({ cid }) => cid ?? []);
+  const plain = () => runJob('mailBody', text ?? '', { format: 'text', cids }, signal);
+  const source = markdown?.source ?? html;
+  if (source === undefined) return plain();
+  const baseDir = markdown ? markdown.baseDir : htmlBaseDir;
+  const rich = await runJob('mailBody', source, { format: markdown ? 'markdown' : 'html', baseDir, cids }, signal);
+  return text === undefined || (markdown && !rich.html) ? rich : { ...rich, text: (await plain()).text };
 }
 
 /** mixed(alternative(text, related(html, images)), files), leaving out each level that has only one part. */
-async function body(content: Content): Promise<Part> {
-  const { text, html, images } = await alternatives(content);
+async function layOut({ text, html, images, unusedCids }: MailBody, { attachments }: Content): Promise<Part> {
   const inline: Part[] = [];
   const files: Part[] = [];
-  for (const attachment of [...images, ...content.attachments]) {
-    if (html !== undefined && attachment.cid !== undefined) inline.push(await attachmentPart(attachment));
+  for (const attachment of [...images, ...attachments]) {
+    const { cid } = attachment;
+    if (cid !== undefined && unusedCids.includes(cid)) continue;
+    if (html && cid !== undefined) inline.push(await attachmentPart(attachment));
     else files.push(await attachmentPart({ ...attachment, cid: undefined }));
   }
-  const rich = html === undefined ? [] : [multipart('related; type="text/html"', [textPart('html', html), ...inline])];
-  return multipart('mixed', [multipart('alternative', [textPart('plain', text), ...rich]), ...files]);
+  const rich = html ? [multipart('related; type="text/html"', [textPart(html), ...inline])] : [];
+  return multipart('mixed', [multipart('alternative', [textPart(text), ...rich]), ...files]);
 }
 
-async function alternatives({
-  text,
-  html,
-  markdown,
-}: Content): Promise<{ text: string; html?: string; images: Attachment[] }> {
-  for (const source of [text, html, markdown?.source]) requireBodySize(Buffer.byteLength(source ?? ''), 'The text');
-  if (markdown) {
-    const { renderMarkdown } = await import('./markdown');
-    const rendered = renderMarkdown(markdown.source, markdown.baseDir);
-    return { ...rendered, text: text ?? rendered.text };
+function textPart([headers, content]: EncodedText): Part {
+  if (typeof content === 'string') return [headers, content];
+  const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
+  // What ends the part stays a string, for `endLastLine` to see.
+  const size = bytes.length - 2;
+  async function* stream() {
+    // A quick reader never waits, and would keep the thread until the last piece.
+    for (let at = 0; at < size; at += PIECE) yield await setImmediate(bytes.subarray(at, Math.min(size, at + PIECE)));
   }
-  if (html === undefined || text !== undefined) return { text: text ?? '', html, images: [] };
-  const { convert } = await import('html-to-text');
-  return { text: convert(html, { wordwrap: false }), html, images: [] };
+  return [headers, { size, stream }, bytes.toString('latin1', size)];
 }
 
 function endLastLine(message: Part): Part {

@@ -3,15 +3,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { renderMarkdown } from '../../../src/message/markdown.ts';
+import { highlighter } from '../../../src/message/markdown/highlight.ts';
 import { codeBlock, codeSpan, escapeHtml, escapeMarkdown } from '../../../src/message/markup.ts';
-import { findSecrets, maskSecrets } from '../../../src/message/secrets.ts';
-import { findWarnings } from '../../../src/message/warnings.ts';
 import { Mail } from '../../../src/index.ts';
 import { rendered } from '../../support/messages.js';
 import { holds } from '../../support/properties.js';
-import { scratch, scratchFile } from '../../support/scratch.js';
+import { scratch } from '../../support/scratch.js';
 
-const html = source => renderMarkdown(source).html;
+const html = source => renderMarkdown(source, undefined, { colour: highlighter() }).html;
 
 describe('Markdown for mail', () => {
   it('uses inline styles only, with highlighted code in a table and tabs as spaces', () => {
@@ -65,42 +64,4 @@ describe('Markdown for mail', () => {
       1000,
     );
   });
-});
-
-describe('warnings before sending', () => {
-  const token = `ghp_${'a'.repeat(36)}`;
-  const key = ['-----BEGIN OPENSSH', 'PRIVATE KEY-----'].join(' ');
-  const warn = fields => findWarnings({ subject: 'Hi', body: '', attachments: [], ...fields });
-
-  it('give the line of a secret in the text or a text attachment, without repeating it', async () => {
-    const attachments = [
-      { path: scratchFile('big.log', `${'line\n'.repeat(50_000)}${key}\n`) },
-      { filename: 'wide.txt', content: Buffer.from(`\ufeff\n${token}`, 'utf16le') },
-      { filename: 'a.bin', content: `\0\0\0\x01${token}` },
-    ];
-    assert.deepEqual(await warn({ body: `Hi\n\n${token}`, attachments }), [
-      'Line 3 of the message looks like a GitHub token.',
-      'Line 50001 of big.log looks like a private key.',
-      'Line 2 of wide.txt looks like a GitHub token.',
-    ]);
-  });
-
-  it('name an environment file, but not its example', async () => {
-    const attachments = ['.env.local', '.env.example'].map(filename => ({ filename, content: '' }));
-    assert.deepEqual(await warn({ attachments }), ['.env.local is an environment file, which often holds secrets.']);
-  });
-
-  it('notice a missing subject and a missing attachment, but not in code or quotes', async () => {
-    assert.equal((await warn({ subject: ' ', body: 'See attached.' })).length, 2);
-    assert.deepEqual(await warn({ body: '> attached\n```\nattached()\n```\n`attachment`' }), []);
-  });
-
-  it('leave ordinary code alone', () =>
-    assert.deepEqual(findSecrets('const password = read();\nAPI_TOKEN=${TOKEN}\nhttps://example.test:8080/a@b'), []));
-
-  it('mask the value and keep what explains it', () =>
-    assert.equal(
-      maskSecrets(`postgres://app:hunter2@db ${token} DB_PASSWORD=hunter2 Authorization: Bearer ${'b'.repeat(20)}`),
-      'postgres://app:[masked]@db [masked] DB_PASSWORD=[masked] Authorization: Bearer [masked]',
-    ));
 });

@@ -1,0 +1,34 @@
+import { IMAGE_FILE, type Images } from './images';
+import { readHtml } from './read-html';
+
+const CSS_ADDRESS = /url\(\s{0,9}["']?(?!https?:|cid:|\/\/)([^"'()\s]{1,500})/gi;
+
+/** Points a page's images at their parts, and changes nothing else. */
+export function embedImages(html: string, images: Images): string {
+  const pieces: string[] = [];
+  let done = 0;
+  let inStyle = false;
+  const checkStyle = (css: string) => {
+    for (const [, address = ''] of css.matchAll(CSS_ADDRESS))
+      if (IMAGE_FILE.test(address.replace(/[?#].*/, '')) || /^data:image\//i.test(address))
+        images.leave(address, 'only a style names it, and few mail programs show such images');
+  };
+  readHtml(html, {
+    open(tag, attributes) {
+      inStyle = tag === 'style';
+      checkStyle(attributes.get('style')?.value ?? '');
+      const sheet = tag === 'link' && /stylesheet/i.test(attributes.get('rel')?.value ?? '') && attributes.get('href');
+      if (sheet) images.leave(sheet.value, 'mail programs load none', 'style sheet');
+
+      const name = tag === 'img' ? 'src' : 'background';
+      const { value = '', start = 0, end = 0 } = attributes.get(name) ?? {};
+      const address = value.trim() && images.embed(value.trim());
+      if (!address || address === value.trim() || !address.startsWith('cid:')) return;
+      pieces.push(html.slice(done, start), `${name}="${address}"`);
+      done = end;
+    },
+    close: () => (inStyle = false),
+    text: text => inStyle && checkStyle(text),
+  });
+  return pieces.join('') + html.slice(done);
+}

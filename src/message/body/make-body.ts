@@ -1,0 +1,102 @@
+// From what was written to what is sent. All of it is plain data in and out, so that either thread can do it.
+import { setImmediate } from 'node:timers/promises';
+import { requireBodySize } from '../limits';
+import { encodeText, type EncodedText } from './encode-text';
+import type { Image } from './images';
+
+export interface BodyOptions {
+  readonly format: 'markdown' | 'text' | 'html';
+  /** Where images are looked for. */
+  readonly baseDir?: string;
+  /** Those of the message's attachments. */
+  readonly cids: readonly string[];
+}
+
+interface Findings {
+  /** What the body itself takes along. */
+  readonly images: readonly Image[];
+  /** The attachments that stay behind, because the text no longer shows them. */
+  readonly unusedCids: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+export interface MailBody extends Findings {
+  readonly text: EncodedText;
+  readonly html?: EncodedText;
+}
+
+export interface PreviewBody extends Findings {
+  /** One of the two, unless it is longer than was asked for. */
+  readonly html?: string;
+  readonly text?: string;
+}
+
+/** Loose, since it only decides whether to load the highlighter. */
+export const NAMES_A_LANGUAGE = /(?:```|~~~) {0,3}[a-z]/i;
+/** How the form marks an image that was pasted into the text. */
+const PASTED = /@sendoff$/;
+
+export async function mailBody(source: string, options: BodyOptions): Promise<MailBody> {
+  requireBodySize(Buffer.byteLength(source), 'The text');
+  const { text, html, ...findings } = await format(source, options, false);
+  return {
+    ...findings,
+    text: encodeText('plain', text ?? (await import('./html-text')).htmlToText(source)),
+    html: html === undefined ? undefined : encodeText('html', html),
+  };
+}
+
+export async function previewBody(source: string, options: BodyOptions & { maxLength: number }): Promise<PreviewBody> {
+  const { text = '', html, ...findings } = await format(source, options, true);
+  if ((html ?? text).length > options.maxLength) return findings;
+  return { ...findings, ...(html === undefined ? { text } : { html }) };
+}
+
+async function format(source: string, options: BodyOptions, sourceLines: boolean): Promise<PreviewBody> {
+  const { format, baseDir, cids } = options;
+  const body =
+    format === 'markdown'
+      ? await fromMarkdown(source, baseDir, sourceLines)
+      : format === 'html'
+        ? await fromHtml(source, baseDir)
+        : { text: source, images: [], warnings: [] };
+  const isMarkdown = format === 'markdown' && body.html !== undefined;
+  const shown = isMarkdown || cids.length > 0 ? cidsIn(body.html ?? source, isMarkdown) : new Set<string>();
+  // HTML can show an image in more ways than we know of, and beside plain text it is an ordinary attachment.
+  const unusedCids = cids.filter(cid => !shown.has(cid) && (isMarkdown || PASTED.test(cid)));
+  const known = new Set([...cids, ...body.images.map(({ cid }) => cid)]);
+  const warnings = [
+    ...body.warnings,
+    ...unusedCids
+      .filter(cid => !PASTED.test(cid))
+      .map(cid => `The image cid:${cid} is left behind: the text does not show it.`),
+    ...(isMarkdown ? [...shown] : [])
+      .filter(cid => !known.has(cid))
+      .slice(0, 5)
+      .map(cid => `The text shows the image cid:${cid}, which is not attached.`),
+  ];
+  return { ...body, unusedCids, warnings };
+}
+
+function cidsIn(body: string, isOurs: boolean): Set<string> {
+  const cids = new Set<string>();
+  for (const [, cid = ''] of body.matchAll(isOurs ? /(?:src|href)="cid:([^"]{1,250})/gi : /cid:([\w.@+=$-]{1,250})/gi))
+    cids.add(cid);
+  return cids;
+}
+
+type Formatted = Omit<PreviewBody, 'unusedCids'>;
+
+async function fromMarkdown(source: string, baseDir: string | undefined, sourceLines: boolean): Promise<Formatted> {
+  const { renderMarkdown } = await import('../markdown');
+  const colour = NAMES_A_LANGUAGE.test(source) ? (await import('../markdown/highlight')).highlighter() : undefined;
+  // Loading the parser and its first use are each felt a little. This keeps them from adding up.
+  await setImmediate();
+  return renderMarkdown(source, baseDir, { colour, sourceLines });
+}
+
+async function fromHtml(source: string, baseDir: string | undefined): Promise<Formatted> {
+  const [{ embedImages }, { Images }] = await Promise.all([import('./html-images'), import('./images')]);
+  const images = new Images(baseDir);
+  return { html: embedImages(source, images), images: images.travelling, warnings: images.warnings };
+}

@@ -1,0 +1,95 @@
+// One worker does the heavy jobs in turn, so that only one of them is in memory at a time.
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import { InputError } from '../input-error';
+import { doJob, type FromWorker, type JobName, type OptionsOf, type ResultOf, type ToWorker } from './jobs';
+
+/** Copying this many characters to the worker takes a millisecond or two. */
+const PIECE = 1024 * 1024;
+/** A worker holds tens of megabytes, but starting one for each key would hold the preview up. */
+const IDLE_MILLISECONDS = 60_000;
+/** A cancelled job that ends within this leaves a warm worker for the next. */
+const GRACE_MILLISECONDS = 200;
+
+let worker: Worker | undefined;
+let idleTimer: NodeJS.Timeout | undefined;
+let queue: Promise<unknown> = Promise.resolve();
+
+/** Rejects with the signal's reason as soon as it is aborted. */
+export function inWorker<Name extends JobName>(
+  name: Name,
+  text: string,
+  options: OptionsOf<Name>,
+  signal?: AbortSignal,
+): Promise<ResultOf<Name>> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const cancel = () => reject(signal?.reason as Error);
+    signal?.addEventListener('abort', cancel);
+    queue = queue
+      .then(() => runJob(name, text, options, signal))
+      .then(resolve, reject)
+      .finally(() => signal?.removeEventListener('abort', cancel));
+  });
+}
+
+async function runJob<Name extends JobName>(
+  name: Name,
+  text: string,
+  options: OptionsOf<Name>,
+  signal?: AbortSignal,
+): Promise<ResultOf<Name>> {
+  signal?.throwIfAborted();
+  const thread = (worker ??= start());
+  if (!thread) return doJob(name, text, options);
+  const abandoned = new AbortController();
+  let graceTimer: NodeJS.Timeout | undefined;
+  const abandon = () => (graceTimer = setTimeout(() => abandoned.abort(), GRACE_MILLISECONDS));
+  signal?.addEventListener('abort', abandon);
+  clearTimeout(idleTimer);
+  thread.ref();
+  let reply: FromWorker;
+  try {
+    const answered = once(thread, 'message', { signal: abandoned.signal }) as Promise<[FromWorker]>;
+    [[reply]] = await Promise.all([answered, post(thread, text, { name, options })]);
+  } catch (error) {
+    stop();
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+    throw new InputError('The text needs more memory than there is. Attach it instead.', { cause: error });
+  } finally {
+    signal?.removeEventListener('abort', abandon);
+    clearTimeout(graceTimer);
+  }
+  thread.unref();
+  idleTimer = setTimeout(stop, IDLE_MILLISECONDS).unref();
+  if ('result' in reply) return reply.result as ResultOf<Name>;
+  throw 'refusal' in reply ? new InputError(reply.refusal) : reply.error;
+}
+
+async function post(thread: Worker, text: string, job: ToWorker): Promise<void> {
+  for (let at = 0; at < text.length; at += PIECE) {
+    if (at > 0) await setImmediate();
+    thread.postMessage(text.slice(at, at + PIECE));
+  }
+  thread.postMessage(job);
+}
+
+/** Nothing where a program has bundled the library and left the worker's file behind. */
+function start(): Worker | undefined {
+  const here = import.meta.url;
+  // In the tests. A worker does not inherit the loader that reads TypeScript.
+  if (here.endsWith('.ts')) {
+    const load = `import('tsx/esm/api').then(tsx => (tsx.register(), import(${JSON.stringify(new URL('worker.ts', here))})))`;
+    return new Worker(load, { eval: true, execArgv: [] });
+  }
+  const file = path.join(path.dirname(here), 'worker.cjs');
+  return existsSync(file) ? new Worker(file, { execArgv: [] }) : undefined;
+}
+
+function stop(): void {
+  void worker?.terminate();
+  worker = undefined;
+}
