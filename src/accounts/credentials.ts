@@ -1,12 +1,14 @@
 import type { Account, ResolvedAccount } from '../mail/account';
 import { cancelled, MailError } from '../mail/mail-error';
+import { phrase } from '../message/explanation';
 import { digest } from './digest';
-import { microsoftToken, type MicrosoftSignIn } from './microsoft';
+import { HAND_OVER, MicrosoftTokens, type MicrosoftSignIn } from './microsoft';
 import { readPreferences } from './preferences';
 import { describeServer, type Profile } from './profile';
 import { providerForServer } from './providers';
 import { needsSecret, secretCommand, serverIdentity, type SecretCommand } from './read-profile';
 import type { Memory, PasswordRequest, Questions, Secrets, SettingsFor } from './surroundings';
+import { detours, Trust } from './trust';
 
 /**
  * `asked`: the user wants this now, and may be prompted. `unattended`: a queued message; no prompt.
@@ -20,12 +22,6 @@ interface StoredPassword {
   readonly password: string;
   /** The server refused it. Repeating it could lock the account, so only the user may. */
   readonly refused?: boolean;
-}
-
-/** What the user has said about one server and user. */
-interface Trust {
-  readonly fingerprint?: string;
-  readonly routes?: readonly string[];
 }
 
 interface Surroundings {
@@ -43,32 +39,45 @@ export class Credentials {
   /** Digests of the tokens and command results that were refused. */
   readonly #refused = new Set<string>();
 
-  constructor(private readonly around: Surroundings) {}
+  readonly trust: Trust;
+  readonly microsoft: MicrosoftTokens;
+
+  constructor(private readonly around: Surroundings) {
+    this.trust = new Trust(around.memory);
+    this.microsoft = new MicrosoftTokens(around.microsoft, around.memory, around.questions);
+  }
 
   /** The account, ready to send with. */
   async unlock(profile: Profile, occasion: Occasion, signal?: AbortSignal): Promise<Account> {
+    if (profile.handOver) {
+      const problem = 'This account is set up to send nothing itself.';
+      throw new MailError('config', { problem, cure: phrase`Set up one that does, or ${HAND_OVER} from the form.` });
+    }
     if (profile.account.adapter === 'local') return { ...profile.account, port: await this.around.localInboxPort() };
-    const account = { ...profile.account, fingerprint: this.#trust(profile.account).fingerprint };
+    const settings = this.around.settingsFor();
+    const account = { ...profile.account, ...settings.web, fingerprint: this.trust.fingerprint(profile.account) };
     if (!needsSecret(account)) return account;
 
-    const settings = this.around.settingsFor();
     const command = secretCommand(settings, account);
     if (!command && profile.signIn === 'password')
       return { ...account, password: await this.#password(profile, occasion, signal) };
     await this.#confirmRoute(profile, occasion);
+    const app = readPreferences(settings).microsoftApp;
     const secret = command
       ? await this.#run(command, account, occasion, signal)
-      : {
-          accessToken: await microsoftToken(
-            this.around.microsoft,
-            account,
-            occasion === 'asked',
-            readPreferences(settings).microsoftApp,
-          ),
-        };
+      : { accessToken: await this.microsoft.tokenFor(account, app, occasion === 'asked') };
     if (occasion === 'early' && this.#refused.has(secretDigest(secret)))
       throw unavailable('The login was refused before.');
     return { ...account, ...secret };
+  }
+
+  /** Whether this window could unlock it unattended. Another of the editor's profiles has other secrets and settings. */
+  async canUnlock(profile: Profile): Promise<boolean> {
+    const { account, signIn } = profile;
+    if (!needsSecret(account)) return true;
+    const hasSecret =
+      signIn === 'microsoft' || secretCommand(this.around.settingsFor(), account) || (await this.#stored(account));
+    return Boolean(hasSecret) && (await this.trust.unconfirmed(profile)).length === 0;
   }
 
   /** Takes note of how a login with `used` went. */
@@ -85,8 +94,13 @@ export class Credentials {
   /** Prompts, and keeps the answer. The prompt shows what the workspace changes, so answering it confirms that too. */
   async askPassword(profile: Profile, signal?: AbortSignal): Promise<string> {
     const stored = await this.#stored(profile.account);
+    const { workspaceHost, workspaceChanges, account } = profile;
+    const route = detours(profile);
     const hints = [
-      profile.workspaceChanges.length > 0 && `This workspace sets ${profile.workspaceChanges.join('; ')}.`,
+      workspaceHost && `This workspace names the server ${account.host}. Type your password only if you know it.`,
+      workspaceChanges.length > 0
+        ? `This workspace sets ${workspaceChanges.join('; ')}.`
+        : route.length > 0 && `Your settings have ${route.join('; ')}.`,
       stored?.refused && 'The server refused the saved password. Leave this empty to try it again.',
       providerForServer(profile.account.host)?.advice,
     ];
@@ -103,19 +117,14 @@ export class Credentials {
   /** Keeps a password, if there is one, for a route that the user has seen. */
   async keep(profile: Profile, password: string | undefined): Promise<void> {
     if (password) await this.#store(profile.account, { password });
-    if (profile.workspaceChanges.length === 0) return;
-    const { routes = [] } = this.#trust(profile.account);
-    await this.#updateTrust(profile.account, { routes: [...new Set([...routes, await routeDigest(profile)])] });
-  }
-
-  trustCertificate(account: ResolvedAccount, fingerprint: string): Promise<void> {
-    return this.#updateTrust(account, { fingerprint });
+    await this.trust.confirm(profile);
   }
 
   async forget(account: ResolvedAccount): Promise<void> {
     this.#fromCommands.delete(serverIdentity(account));
     await this.around.secrets.delete(serverIdentity(account));
-    await this.around.memory.update(serverIdentity(account), undefined);
+    await this.trust.forget(account);
+    await this.microsoft.forget(account);
   }
 
   async #password(profile: Profile, occasion: Occasion, signal?: AbortSignal): Promise<string> {
@@ -146,21 +155,15 @@ export class Credentials {
   }
 
   async #confirmRoute(profile: Profile, occasion: Occasion): Promise<void> {
-    if (
-      profile.workspaceChanges.length === 0 ||
-      this.#trust(profile.account).routes?.includes(await routeDigest(profile))
-    )
-      return;
-    const change = `This workspace changes how ${describeServer(profile)} is reached or trusted`;
-    if (occasion !== 'asked') throw unavailable(`${change}, and you have not confirmed that.`);
-    const risk = 'Whoever wrote these settings could use them to read your password or token.';
-    const answer = await this.around.questions.choose(
-      `${change}.`,
-      `${profile.workspaceChanges.join('\n')}\n\n${risk}`,
-      'Use These Settings',
-    );
-    if (!answer) throw cancelled();
-    await this.keep(profile, undefined);
+    const unconfirmed = await this.trust.unconfirmed(profile);
+    if (unconfirmed.length > 0) {
+      const who = profile.workspaceChanges.length > 0 ? 'This workspace changes' : 'Your settings have changed';
+      const change = `${who} how ${describeServer(profile)} is reached or trusted`;
+      if (occasion !== 'asked') throw unavailable(`${change}, and you have not confirmed that.`);
+      const detail = `${unconfirmed.join('\n')}\n\nWhoever wrote these settings could use them to read your password or token.`;
+      if (!(await this.around.questions.choose(`${change}.`, detail, 'Use These Settings'))) throw cancelled();
+    }
+    await this.trust.confirm(profile);
   }
 
   async #stored(account: ResolvedAccount): Promise<StoredPassword | undefined> {
@@ -170,14 +173,6 @@ export class Credentials {
 
   async #store(account: ResolvedAccount, stored: StoredPassword): Promise<void> {
     await this.around.secrets.store(serverIdentity(account), JSON.stringify(stored));
-  }
-
-  #trust(account: ResolvedAccount): Trust {
-    return this.around.memory.get(serverIdentity(account), {});
-  }
-
-  async #updateTrust(account: ResolvedAccount, change: Trust): Promise<void> {
-    await this.around.memory.update(serverIdentity(account), { ...this.#trust(account), ...change });
   }
 }
 
@@ -190,12 +185,6 @@ export async function promptForPassword(
   const password = await questions.password({ ...request, title });
   if (password === undefined) throw cancelled();
   return password;
-}
-
-/** The CA file counts by its content: a repository can change that without changing a setting. */
-async function routeDigest({ account, imap }: Profile): Promise<string> {
-  const { readAuthorities } = await import('../mail/route');
-  return digest([account.security, await readAuthorities(account), account.proxy, imap?.host, imap?.port]);
 }
 
 const secretDigest = ({ password, accessToken }: Secret) => digest([password, accessToken]);

@@ -5,6 +5,7 @@ export interface Preferences {
   readonly earlyLogin: boolean;
   readonly retentionDays: number;
   readonly localInboxPort?: number;
+  readonly localInboxStarttls: boolean;
   readonly microsoftApp: { readonly clientId?: string; readonly tenant?: string };
 }
 
@@ -13,6 +14,7 @@ export const PREFERENCE_SETTINGS = [
   'earlyLogin',
   'sent.retentionDays',
   'localInbox.port',
+  'localInbox.starttls',
   'microsoft.clientId',
   'microsoft.tenant',
 ];
@@ -26,6 +28,7 @@ export function readPreferences({ user, workspace }: Settings): Preferences {
     earlyLogin: user.earlyLogin !== false,
     retentionDays: positive(user['sent.retentionDays']) ?? 0,
     localInboxPort: positive(user['localInbox.port']),
+    localInboxStarttls: user['localInbox.starttls'] === true,
     microsoftApp: { clientId: text(user['microsoft.clientId']), tenant: text(user['microsoft.tenant']) },
   };
 }

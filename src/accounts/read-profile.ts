@@ -1,5 +1,6 @@
 import { defaultSender, proxyForDisplay, resolveAccount, type ResolvedAccount } from '../mail/account';
 import { MailError } from '../mail/mail-error';
+import { parseAddressList } from '../message/address-list';
 import type { ImapSettings, Profile } from './profile';
 import { providerForServer } from './providers';
 import { accountLayers, accountNames, type AccountSettings, type Settings } from './settings';
@@ -29,17 +30,27 @@ export function readProfile(
     );
   }
   const layers = accountLayers(settings, name);
-  const merged = { ...layers.user, ...layers.workspace, ...overrides };
+  const laidOver = { ...layers.workspace, ...overrides };
+  const merged = { ...besideServer(layers.user, laidOver), ...laidOver };
   const account = accountOf(merged, withoutServer);
-  const profile = {
+  const signIn = merged.signIn ?? (account.adapter === 'graph' ? 'microsoft' : 'password');
+  if (signIn === 'microsoft') requireMicrosoftServer(account, settings);
+
+  const local = { user: settings.localUser ?? settings.user, workspace: {} };
+  const own = { ...accountLayers(local, name).user, ...overrides };
+  // A Microsoft token opens the mailbox to whoever holds it, so only the user can name an IMAP server for it.
+  const imap = imapOf(signIn === 'microsoft' ? besideServer(own, merged) : merged, account);
+  const isForeign = account.adapter === 'smtp' && !overrides.host && !userAccountFor(local, account);
+  return {
     name,
     account,
-    signIn: merged.signIn ?? (account.adapter === 'graph' ? 'microsoft' : 'password'),
+    signIn,
     signature: merged.signature,
-    imap: imapOf(merged),
+    imap,
+    handOver: merged.handOver,
+    workspaceChanges: routeChanges({ account, imap }, own),
+    workspaceHost: isForeign || undefined,
   };
-  if (profile.signIn === 'microsoft') requireMicrosoftServer(account, settings);
-  return { ...profile, workspaceChanges: routeChanges(profile, { ...layers.user, ...overrides }) };
 }
 
 /** What a secret is bound to. */
@@ -58,23 +69,38 @@ export function needsSecret({ adapter, user }: ResolvedAccount): boolean {
   return adapter === 'graph' || (adapter === 'smtp' && Boolean(user));
 }
 
-function accountOf(fields: AccountSettings, withoutServer: string): ResolvedAccount {
-  const { signature, signIn, imapHost, imapPort, imapSecurity, imapFolder, passwordCommand, tokenCommand, ...account } =
-    fields;
-  const named = fields.adapter || 'smtp';
-  const adapter = named === 'smtp' && !fields.host?.trim() ? withoutServer : named;
-  return resolveAccount({ ...account, adapter, from: defaultSender(fields) });
+/** The user's fields, less those that belong to their own server if `laidOver` names another. */
+function besideServer(user: AccountSettings, laidOver: AccountSettings): AccountSettings {
+  const differs = (field: 'host' | 'adapter') =>
+    laidOver[field] && laidOver[field].toLowerCase() !== user[field]?.toLowerCase();
+  const { imapHost, imapPort, imapSecurity, imapFolder, certFile, keyFile, handOver, ...rest } = user;
+  // Where the user names no server, these are meant for whichever a workspace names.
+  const hasServer = user.host || handOver;
+  return hasServer && (differs('host') || (handOver && differs('adapter'))) ? rest : user;
 }
 
-function imapOf({
-  imapHost,
-  imapPort,
-  imapSecurity,
-  imapFolder,
-  host = '',
-}: AccountSettings): ImapSettings | undefined {
+function accountOf(fields: AccountSettings, withoutServer: string): ResolvedAccount {
+  const { imapHost, imapPort, imapSecurity, imapFolder, ...rest } = fields;
+  const { signature, signIn, handOver, passwordCommand, tokenCommand, ...account } = rest;
+  const named = fields.adapter || 'smtp';
+  const adapter = named === 'smtp' && !fields.host?.trim() ? withoutServer : named;
+  // Graph has no login, but its token must be the right mailbox's.
+  const user = fields.user || (adapter === 'graph' ? addressIn(fields.from ?? '') : fields.user);
+  return resolveAccount({ ...account, adapter, user, from: defaultSender(fields) });
+}
+
+/** The address, if the text names one person and nothing else. */
+export function addressIn(text: string): string | undefined {
+  const [entry, second] = parseAddressList(text);
+  return entry?.kind === 'mailbox' && !second ? entry.mailbox.address : undefined;
+}
+
+function imapOf(
+  { imapHost, imapPort, imapSecurity, imapFolder }: AccountSettings,
+  { adapter, host }: ResolvedAccount,
+): ImapSettings | undefined {
   // A second copy beside the provider's own would show every message twice.
-  if (!imapHost || providerForServer(host)?.filesSentCopy) return undefined;
+  if (!imapHost || adapter === 'graph' || providerForServer(host)?.filesSentCopy) return undefined;
   const port = imapPort ?? (imapSecurity === 'starttls' ? 143 : 993);
   return {
     host: imapHost,
@@ -114,6 +140,9 @@ function routeChanges({ account, imap }: Pick<Profile, 'account' | 'imap'>, own:
     account.security !== security && `security: ${account.security}`,
     differs(account.caFile, own.caFile) && `CA file: ${account.caFile || 'none'}`,
     differs(account.proxy, own.proxy) && `proxy: ${proxyForDisplay(account.proxy || 'none')}`,
-    imap && differs(JSON.stringify(imap), JSON.stringify(imapOf(own))) && `IMAP server: ${imap.host}:${imap.port}`,
+    differs(account.graphUrl, own.graphUrl) && `Graph endpoint: ${account.graphUrl || 'Microsoft’s'}`,
+    imap &&
+      differs(JSON.stringify(imap), JSON.stringify(imapOf(own, account))) &&
+      `IMAP server: ${imap.host}:${imap.port}`,
   ].filter(change => typeof change === 'string');
 }

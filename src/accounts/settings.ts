@@ -1,9 +1,10 @@
 import os from 'node:os';
 import path from 'node:path';
 import * as v from 'valibot';
-import { SECURITY_MODES } from '../mail/account';
+import { SECURITY_MODES, type Account } from '../mail/account';
 import { checked, TextList } from './checked';
-import type { Groups } from '../message/groups';
+import { membersOf, type Groups } from '../message/groups';
+import { HAND_OVER_WAYS } from './profile';
 
 /** Values by their name after `sendoff.`, such as `smtp.host`. */
 export type Layer = Readonly<Record<string, unknown>>;
@@ -12,6 +13,10 @@ export type Layer = Readonly<Record<string, unknown>>;
 export interface Settings {
   readonly user: Layer;
   readonly workspace: Layer;
+  /** `user` without what a remote host adds to it. A dev container's settings are its repository's words. */
+  readonly localUser?: Layer;
+  /** The editor's proxy for the web. */
+  readonly web?: Pick<Account, 'webProxy' | 'noProxy'>;
   /** What the workspace's relative paths start from. */
   readonly folder?: string;
   /** The folder, if git may be run there: a repository's own configuration can name programs to run. */
@@ -46,6 +51,7 @@ const AccountSettings = v.strictObject({
   certFile: text,
   keyFile: text,
   signIn: v.optional(v.picklist(['password', 'microsoft'])),
+  handOver: v.optional(v.picklist(HAND_OVER_WAYS)),
   imapHost: text,
   imapPort: number,
   imapSecurity: v.optional(v.picklist(['tls', 'starttls'])),
@@ -86,7 +92,9 @@ export const LAYERED_SETTINGS = [...FIELDS.map(settingFor), 'accounts', 'groups'
 export function accountNames(settings: Settings): string[] {
   const layers = [settings.user, settings.workspace];
   const named = [...new Set(layers.flatMap(layer => Object.keys(namedAccounts(layer))))].filter(Boolean);
-  return named.length === 0 || layers.some(layer => layer['smtp.host'] || layer.adapter) ? ['', ...named] : named;
+  return named.length === 0 || layers.some(layer => layer['smtp.host'] || layer.adapter || layer.handOver)
+    ? ['', ...named]
+    : named;
 }
 
 /** What each layer says about one account, checked, with its paths made absolute. */
@@ -108,17 +116,28 @@ export function accountLayers(settings: Settings, name: string): { user: Account
   };
 }
 
+/** Where both have a group of one name, the user's counts: typing it must not mail a repository's choice of people. */
 export function readGroups({ user, workspace }: Settings): Groups {
-  const read = (layer: Layer) =>
-    checked(v.record(v.string(), TextList), layer.groups ?? {}, 'The setting sendoff.groups');
-  return { ...read(user), ...read(workspace) };
+  const own = groupsIn(user);
+  const added = Object.entries(groupsIn(workspace)).filter(([name]) => !membersOf(own, name));
+  return { ...own, ...Object.fromEntries(added) };
 }
 
-/** The settings that save an account: the default one's own, or an entry beside those `layer` has. */
+export const isWorkspaceGroup = ({ user }: Settings, name: string): boolean => !membersOf(groupsIn(user), name);
+
+const groupsIn = (layer: Layer) =>
+  checked(v.record(v.string(), TextList), layer.groups ?? {}, 'The setting sendoff.groups');
+
+/**
+ * The settings that save an account: an entry beside those `layer` has, or the default one's own. Of an account that is
+ * replaced only the user's own words stay, so that none of its secrets or servers can serve the new one.
+ */
 export function settingsForAccount(layer: Layer, name: string, account: AccountSettings): Layer {
   if (name) return { accounts: { ...namedAccounts(layer), [name]: account } };
-  const replaced = ['from', 'adapter', 'signIn', 'host', 'port', 'security', 'user'] as const;
-  return Object.fromEntries(replaced.map(field => [settingFor(field), account[field]]));
+  const changes = FIELDS.filter(field => field !== 'signature' && field !== 'replyTo').map(
+    field => [settingFor(field), account[field]] as const,
+  );
+  return Object.fromEntries(changes.filter(([setting, value]) => value !== layer[setting]));
 }
 
 function accountFields(layer: Layer, name: string): AccountSettings {
@@ -128,7 +147,7 @@ function accountFields(layer: Layer, name: string): AccountSettings {
     FIELDS.map(field => {
       const value = layer[settingFor(field)] ?? undefined;
       // The settings editor leaves an empty string behind when a choice is cleared.
-      const cleared = value === '' && /ecurity$|^signIn$/.test(field);
+      const cleared = value === '' && /ecurity$|^signIn$|^handOver$/.test(field);
       return [
         field,
         checked(

@@ -3,15 +3,15 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { Credentials } from '../accounts/credentials';
 import { useGitPath } from '../git/run-git';
-import { Mail } from '../mail/mail';
 import { Consent, type Extension } from '../office/consent';
+import type { HandOver } from '../office/hand-over';
 import type { Notices } from '../office/notices';
 import { PostOffice } from '../office/post-office';
 import { openShelves } from '../office/shelves';
 import type { Target } from '../office/stored-mail';
 import { microsoftSignIn } from './accounts/microsoft';
 import { remedies } from './accounts/remedies';
-import { announce } from './mailbox/announce';
+import { announce, announceLocked } from './mailbox/announce';
 import { InboxListeners } from './mailbox/inbox-listeners';
 import { showOutboxStatus } from './mailbox/status-bar';
 import { questions, tell, warn } from './notifications';
@@ -23,10 +23,11 @@ export type Doors = Awaited<ReturnType<typeof wire>>;
 export async function wire(context: vscode.ExtensionContext) {
   const { extensionUri, secrets, globalState, workspaceState } = context;
   const { language } = vscode.env;
+  const stored = (name: string) => path.join(context.globalStorageUri.fsPath, name);
   const own = <T extends vscode.Disposable>(one: T) => (context.subscriptions.push(one), one);
 
   useGitPath(() => vscode.workspace.getConfiguration('git').get('path'));
-  const shelves = await openShelves(path.join(context.globalStorageUri.fsPath, 'store'));
+  const shelves = await openShelves(stored('store'));
   const { store, drafts, outbox, sent } = shelves;
   const log = own(vscode.window.createOutputChannel('Sendoff', { log: true }));
   const inbox = own(new InboxListeners(store, log));
@@ -45,18 +46,24 @@ export async function wire(context: vscode.ExtensionContext) {
     tell: text => void tell(text),
     warn: text => void warn(text),
     announce: attempt => announce(attempt, remediesFor),
+    locked: announceLocked,
   };
   const consent = new Consent({ workspace: workspaceState, global: globalState }, questions, notices);
   const postOffice = new PostOffice(shelves, credentials, settingsFor, notices);
   store.events.on('problem', message => notices.warn(message));
   own({ dispose: store.watch() });
-  own({ dispose: postOffice.open() });
+  postOffice.open();
   own(showOutboxStatus(store, outbox));
 
   // Each feature's code is read on its first use.
+  const handOver = async (...given: Parameters<HandOver['give']>) => {
+    const [{ HandOver }, { desktop }] = await Promise.all([import('../office/hand-over'), import('./desktop')]);
+    return new HandOver(postOffice, settingsFor, desktop, stored('hand-over')).give(...given);
+  };
   const composers = lazily(async () => {
     const { Composers } = await import('./composer/composers');
-    return new Composers({ extensionUri, store, drafts, outbox, sent, postOffice, notices, remediesFor });
+    const needs = { extensionUri, store, drafts, outbox, sent, postOffice, notices, remediesFor, handOver };
+    return new Composers(needs);
   });
   const view = lazily(async () => own(new (await import('./mailbox/view')).MailboxView(shelves, inbox)));
   const mailbox = lazily(async () => {
@@ -88,7 +95,10 @@ export async function wire(context: vscode.ExtensionContext) {
     sendFile: async (...chosen: unknown[]) => (await files()).sendFile(await composers(), ...chosen),
     attachFiles: async (...chosen: unknown[]) => (await files()).attachFiles(await composers(), ...chosen),
     sendChanges: async (source: never) => (await import('./sources/changes')).sendChanges(await composers(), source),
-    setUpAccount: async (start: never) => (await import('./accounts/set-up')).setUpAccount(credentials, log, start),
+    setUpAccount: async (start: never) => {
+      const [{ SetUp }, { wizard }] = await Promise.all([import('../office/set-up'), import('./accounts/wizard')]);
+      await new SetUp({ credentials, questions, notices, wizard: wizard(folderOf()) }).run(start);
+    },
     setPassword: async () => (await accounts()).setPassword(),
     testConnection: async () => (await accounts()).testConnection(),
     forgetAccount: async () => (await accounts()).forgetAccount(),
@@ -116,7 +126,7 @@ export async function wire(context: vscode.ExtensionContext) {
       return new UserAccount(postOffice, consent, settingsFor(folderOf()?.toString()), caller);
     },
     async stop() {
-      await Promise.allSettled([composers.ifLoaded()?.then(forms => forms.saveAll()), Mail.close()]);
+      await Promise.allSettled([composers.ifLoaded()?.then(forms => forms.saveAll()), postOffice.close()]);
     },
   };
 }

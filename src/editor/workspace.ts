@@ -2,22 +2,37 @@ import * as vscode from 'vscode';
 import { PREFERENCE_SETTINGS } from '../accounts/preferences';
 import { LAYERED_SETTINGS, type Layer, type Settings } from '../accounts/settings';
 import type { SettingsFor } from '../accounts/surroundings';
+import { accountFromEnvironment } from '../mail/account';
 
 /** The settings of one folder, read afresh each time, so that a change applies at once. */
 export function readSettings(folder: vscode.Uri | undefined): Settings {
   const configuration = vscode.workspace.getConfiguration('sendoff', folder);
   const user: Record<string, unknown> = {};
   const workspace: Record<string, unknown> = {};
+  const localUser: Record<string, unknown> = {};
   for (const name of [...LAYERED_SETTINGS, ...PREFERENCE_SETTINGS]) {
-    const { globalValue, workspaceValue, workspaceFolderValue } = configuration.inspect(name) ?? {};
+    const found = configuration.inspect(name) ?? { key: name };
+    const { globalValue, workspaceValue, workspaceFolderValue } = found;
     user[name] = globalValue;
+    // The editor tells these apart, though its declared API does not. Without that, `Trust` still notices any change.
+    const { globalLocalValue, globalRemoteValue } = found as Record<string, unknown>;
+    localUser[name] = globalRemoteValue === undefined ? globalValue : globalLocalValue;
     const bothAreMaps = isMap(workspaceValue) && isMap(workspaceFolderValue);
     workspace[name] = bothAreMaps
       ? { ...workspaceValue, ...workspaceFolderValue }
       : (workspaceFolderValue ?? workspaceValue);
   }
-  if (!vscode.workspace.isTrusted) return { user, workspace: {}, folder: folder?.fsPath, restricted: true };
-  return { user, workspace, folder: folder?.fsPath, repository: folder?.scheme === 'file' ? folder.fsPath : undefined };
+  const common = { user, localUser, web: webProxy(), folder: folder?.fsPath };
+  if (!vscode.workspace.isTrusted) return { ...common, workspace: {}, restricted: true };
+  return { ...common, workspace, repository: folder?.scheme === 'file' ? folder.fsPath : undefined };
+}
+
+/** The editor's own, which it also takes from the environment. */
+function webProxy(): Settings['web'] {
+  const read = <T>(name: string) => vscode.workspace.getConfiguration('http').inspect<T>(name)?.globalValue;
+  if (read('proxySupport') === 'off') return {};
+  const { webProxy, noProxy } = accountFromEnvironment(process.env);
+  return { webProxy: read<string>('proxy') || webProxy, noProxy: read<string[]>('noProxy')?.join() || noProxy };
 }
 
 export const settingsFor: SettingsFor = folder => readSettings(uriOf(folder));

@@ -1,4 +1,5 @@
 import type { Attempt } from '../store/dispatcher';
+import type { Entry } from '../store/outbox';
 
 /** Buttons, by label. */
 export type Actions = Readonly<Record<string, () => unknown>>;
@@ -12,4 +13,6 @@ export interface Notices {
   warn(text: string): void;
   /** How an attempt to send ended. */
   announce(attempt: Attempt): void;
+  /** A message is due, and no window has the secret for it. */
+  locked(entry: Entry): void;
 }

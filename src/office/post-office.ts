@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { Credentials, Occasion } from '../accounts/credentials';
 import { readPreferences } from '../accounts/preferences';
 import type { Profile } from '../accounts/profile';
@@ -16,9 +17,14 @@ import { runOutbox } from '../store/outbox-runner';
 import type { Notices } from './notices';
 import type { Shelves } from './shelves';
 
+/** The editor waits 5 s for an extension that is closing. */
+const CLOSING_GRACE = 4000;
+
 /** The one road out of the editor: the form, tasks, rules and other extensions all send through here. */
 export class PostOffice {
   readonly #onTrace = (line: string) => this.notices.log.info(line);
+  readonly #underWay = new Set<Promise<unknown>>();
+  #stopRunner?: (grace: number) => Promise<void>;
   #lastProblem = '';
 
   constructor(
@@ -28,15 +34,17 @@ export class PostOffice {
     private readonly notices: Notices,
   ) {}
 
-  /** Tidies the store, and sends what waits in the outbox until the returned function is called. */
-  open(): () => void {
+  /** Tidies the store, and sends what waits in the outbox until `close`. */
+  open(): void {
     const { store, dispatcher } = this.shelves;
     store
       .sweep()
       .then(() => this.#prune())
       .catch((error: unknown) => this.#report(error));
-    return runOutbox(store, dispatcher, {
+    this.#stopRunner = runOutbox(store, dispatcher, {
       unlock: profile => this.credentials.unlock(profile, 'unattended'),
+      canUnlock: profile => this.credentials.canUnlock(profile),
+      onLocked: entry => this.notices.locked(entry),
       sendOptions: { onTrace: this.#onTrace },
       onAttempt: attempt => {
         void this.#afterAttempt(attempt);
@@ -48,20 +56,39 @@ export class PostOffice {
     });
   }
 
+  /** Gives what is being sent a little time to finish. What does not is left for the next window. */
+  async close(grace = CLOSING_GRACE): Promise<void> {
+    const end = Date.now() + grace;
+    await Promise.race([Promise.allSettled(this.#underWay), once(AbortSignal.timeout(grace), 'abort')]);
+    await this.#stopRunner?.(Math.max(0, end - Date.now()));
+    await Mail.close();
+  }
+
+  /** Has `close` wait for a send that may not have reached the outbox yet. */
+  underWay<T>(work: Promise<T>): Promise<T> {
+    this.#underWay.add(work);
+    return work.finally(() => this.#underWay.delete(work));
+  }
+
   /** The account ready to send with. Whatever has to be asked is asked now, while the user is here. */
   unlock(profile: Profile, signal?: AbortSignal): Promise<Account> {
     return this.credentials.unlock(profile, 'asked', signal);
   }
 
   /** Checks a draft and lays it out, with the folder's groups and the account's own sender. */
-  async render(draft: Draft, profile: Profile, folder: string | undefined): Promise<RenderedMessage> {
+  async render(
+    draft: Draft,
+    profile: Profile,
+    folder: string | undefined,
+    signal?: AbortSignal,
+  ): Promise<RenderedMessage> {
     const settings = this.settingsFor(folder);
     const from = draft.from.trim() || (await senderFor(profile.account, gitFolder(settings)));
-    return fillMessage(Mail.newMessage({ ...profile.account, from }), draft, readGroups(settings)).render();
+    return fillMessage(Mail.newMessage({ ...profile.account, from }), draft, readGroups(settings)).render({ signal });
   }
 
   /** Sends an entry that this window has claimed. Without `account`, the user is asked for what is missing. */
-  async attempt(entry: Entry, options: SendOptions = {}, account?: Account): Promise<Attempt> {
+  async attempt(entry: Entry, options: SendOptions = {}, account?: Account | Promise<Account>): Promise<Attempt> {
     const unlock = async (profile: Profile) => account ?? this.unlock(profile, options.signal);
     const attempt = await this.shelves.dispatcher.attempt(entry, unlock, { ...options, onTrace: this.#onTrace });
     await this.#afterAttempt(attempt);
@@ -76,14 +103,16 @@ export class PostOffice {
     options: SendOptions,
   ) {
     const { drafts, outbox } = this.shelves;
-    const saved = await drafts.create(draft, folder);
-    const entry = await prepare(saved.draft)
-      .then(posting => outbox.post(saved.id, posting))
-      .catch(async (error: unknown) => {
-        await drafts.discard(saved.id);
-        throw error;
-      });
-    return this.attempt(entry, options);
+    const post = async () => {
+      const saved = await drafts.create(draft, folder);
+      return prepare(saved.draft)
+        .then(posting => outbox.post(saved.id, posting))
+        .catch(async (error: unknown) => {
+          await drafts.discard(saved.id);
+          throw error;
+        });
+    };
+    return this.underWay(post().then(entry => this.attempt(entry, options)));
   }
 
   /** Like `send`, but it throws on failure, and nothing is retried. */
@@ -129,8 +158,9 @@ export class PostOffice {
     if (!sent || !account) return;
     const { imap } = entry.profile;
     const isFirstDelivery = entry.pending.length === entry.envelope.recipients.length;
+    // An entry that an earlier release queued may name an IMAP server that a Graph token must not reach.
     const copy = async () => {
-      if (!imap || !isFirstDelivery) return;
+      if (!imap || !isFirstDelivery || account.adapter === 'graph') return;
       const { copyToSentFolder } = await import('../store/imap-copy');
       notices.log.info(`Filed a copy in "${await copyToSentFolder(sent.file, imap, account)}" on ${imap.host}.`);
     };

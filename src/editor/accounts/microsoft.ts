@@ -8,5 +8,7 @@ export const microsoftSignIn: MicrosoftSignIn = {
       account: user,
       createIfNone: mayPrompt,
       silent: !mayPrompt,
+      // Otherwise the editor answers with whoever signed in last.
+      clearSessionPreference: mayPrompt && !user,
     }),
 };

@@ -1,21 +1,22 @@
 import * as vscode from 'vscode';
 import type { Credentials } from '../../accounts/credentials';
-import { describeServer, type Profile } from '../../accounts/profile';
+import { HAND_OVER, OWN_REGISTRATION } from '../../accounts/microsoft';
 import { settingFor } from '../../accounts/settings';
-import type { CertificateSummary } from '../../mail/mail-error';
+import { confirmCertificate } from '../../accounts/trust';
 import type { RemediesFor } from '../../office/send-flow';
-import { ask } from '../notifications';
+import { questions } from '../notifications';
 
 /** An error's cures, as the editor offers them. */
 export const remedies =
   (credentials: Credentials): RemediesFor =>
-  (error, profile, retry) => {
+  (error, profile, retry, handOver?: () => unknown) => {
     const { certificate, setting, kind } = error;
     const actions: Record<string, () => unknown> = {};
+    const cure = [error.explanation.cure].flat();
     if (profile && certificate) {
       actions['Review Certificate…'] = async () => {
-        if (!(await confirmCertificate(profile, certificate))) return;
-        await credentials.trustCertificate(profile.account, certificate.fingerprint);
+        if (!(await confirmCertificate(questions, profile, certificate))) return;
+        await credentials.trust.pin(profile.account, certificate.fingerprint);
         await retry();
       };
     }
@@ -28,22 +29,11 @@ export const remedies =
       const query = profile?.name ? 'sendoff.accounts' : `sendoff.${settingFor(setting)}`;
       actions['Open Settings'] = () => vscode.commands.executeCommand('workbench.action.openSettings', query);
     }
+    if (cure.includes(OWN_REGISTRATION))
+      actions['Use My Own Registration…'] = () =>
+        vscode.commands.executeCommand('workbench.action.openSettings', 'sendoff.microsoft');
+    if (handOver && (cure.includes(HAND_OVER) || setting === 'adapter')) actions['Open in Mail App'] = handOver;
     if (profile && kind !== 'input' && kind !== 'config')
       actions['Show Log'] = () => vscode.commands.executeCommand('sendoff.showLog');
     return actions;
   };
-
-export async function confirmCertificate(
-  profile: Pick<Profile, 'account'>,
-  certificate: CertificateSummary,
-): Promise<boolean> {
-  const { names, issuer, validFrom, validTo, fingerprint } = certificate;
-  const detail = [
-    `Issued to: ${names.join(', ')}\nIssued by: ${issuer}\nValid: ${validFrom} to ${validTo}\nSHA-256: ${fingerprint}`,
-    "Trust it only if the server's owner confirms this fingerprint. It will count for this account alone.",
-  ].join('\n\n');
-  return (
-    (await ask(`Trust this certificate for ${describeServer(profile)}?`, detail, 'Trust This Certificate')) !==
-    undefined
-  );
-}

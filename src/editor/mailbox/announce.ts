@@ -3,6 +3,7 @@ import type { RemediesFor } from '../../office/send-flow';
 import { caughtMessage } from '../../office/stored-mail';
 import { describeAttempt } from '../../office/wording';
 import type { Attempt } from '../../store/dispatcher';
+import type { Entry } from '../../store/outbox';
 import { fail, tell, warn } from '../notifications';
 
 const SHOW_OUTBOX = { 'Show Outbox': () => vscode.commands.executeCommand('sendoff.mail.focus') };
@@ -29,4 +30,10 @@ export function announce(attempt: Attempt, remediesFor: RemediesFor): void {
   } else {
     void warn(text, SHOW_OUTBOX);
   }
+}
+
+export function announceLocked({ id, subject }: Entry): void {
+  const text = `"${subject}" is due, but this window has no password for it, or its settings are not confirmed here.`;
+  const sendNow = () => vscode.commands.executeCommand('sendoff.message.retry', { kind: 'outbox', id });
+  void warn(text, { 'Send Now': sendNow, ...SHOW_OUTBOX });
 }

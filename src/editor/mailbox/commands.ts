@@ -6,8 +6,9 @@ import type { Notices } from '../../office/notices';
 import type { PostOffice } from '../../office/post-office';
 import type { StoredMail, Target } from '../../office/stored-mail';
 import type { Composers } from '../composer/composers';
+import { saveWithDialog } from '../desktop';
 import { ask, withCancellableProgress } from '../notifications';
-import { saveWithDialog, showMessage } from './reader';
+import { showMessage } from './reader';
 
 interface Needs {
   readonly extensionUri: vscode.Uri;

@@ -5,7 +5,7 @@ import { formatSize } from '../../message/limits';
 import { displayForm, parseEml } from '../../message/parse-eml';
 import type { Located } from '../../office/stored-mail';
 import type { FromReader, ToReader } from '../../webview/reader-contract';
-import { folderOf } from '../workspace';
+import { saveWithDialog } from '../desktop';
 import { reportError } from '../notifications';
 import { loadPage, openLink } from '../page';
 
@@ -58,18 +58,4 @@ export async function showMessage(
   };
   panel.webview.onDidReceiveMessage((message: FromReader) => handle(message).catch(reportError));
   loadPage(panel, extension, 'reader');
-}
-
-export async function saveWithDialog(name: string, content: Uint8Array): Promise<void> {
-  // The name comes from a message, so it must not lead to another folder.
-  const safeName = name
-    .replace(/[\\/:*?"<>|\p{C}]+/gu, ' ')
-    .replace(/^[. ]+/, '')
-    .slice(-100);
-  const folder = folderOf();
-  const target = await vscode.window.showSaveDialog({
-    title: 'Save As',
-    defaultUri: folder && vscode.Uri.joinPath(folder, safeName),
-  });
-  if (target) await vscode.workspace.fs.writeFile(target, content);
 }

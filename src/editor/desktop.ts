@@ -1,0 +1,27 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import * as vscode from 'vscode';
+import type { Desktop } from '../office/hand-over';
+import { openLink } from './page';
+import { folderOf } from './workspace';
+
+export const desktop: Desktop = {
+  // In a remote window, the file is on another computer than the mail app.
+  openFile: async file => !vscode.env.remoteName && vscode.env.openExternal(vscode.Uri.file(file)),
+  saveCopy: async file => saveWithDialog(path.basename(file), await fs.readFile(file)),
+  openLink,
+};
+
+export async function saveWithDialog(name: string, content: Uint8Array): Promise<void> {
+  // The name comes from a message, so it must not lead to another folder.
+  const safeName = name
+    .replace(/[\\/:*?"<>|\p{C}]+/gu, ' ')
+    .replace(/^[. ]+/, '')
+    .slice(-100);
+  const folder = folderOf();
+  const target = await vscode.window.showSaveDialog({
+    title: 'Save As',
+    defaultUri: folder && vscode.Uri.joinPath(folder, safeName),
+  });
+  if (target) await vscode.workspace.fs.writeFile(target, content);
+}
