@@ -31,7 +31,7 @@ const LAYERS = {
   store: ['system', 'net', 'message', 'mail', 'accounts', 'draft'],
   notify: ['system', 'git', 'message', 'mail', 'accounts', 'draft'],
   series: ['system', 'git', 'message', 'mail', 'accounts', 'draft', 'store'],
-  relay: ['system', 'message', 'mail', 'accounts', 'draft'],
+  relay: ['system', 'smtp/reply', 'message', 'mail', 'accounts', 'draft', 'store/records'],
   office: ABOVE_THE_WIRE,
   editor: [
     ...ABOVE_THE_WIRE,

@@ -177,7 +177,7 @@ export class Credentials {
 }
 
 export async function promptForPassword(
-  questions: Questions,
+  questions: Pick<Questions, 'password'>,
   profile: Pick<Profile, 'account'>,
   request: Omit<PasswordRequest, 'title'>,
 ): Promise<string> {

@@ -19,6 +19,7 @@ Message options:
   --header 'Name: value'       May be repeated
   --partial                    Send to the others when a recipient is refused
   --dry-run                    Print the message; send nothing
+  --review                     Open it in the editor's form; send nothing
 
 Run options:
   --on failure|success|always  When to mail the result (always)
@@ -56,8 +57,10 @@ Account options:
   --verbose                    Print the dialogue, without login and message
 
 Flags win over SENDOFF_HOST, _PORT, _SECURITY, _USER, _FROM, _CA_FILE, _PROXY and _ADAPTER,
-which win over the nearest .vscode/settings.json. The secret comes from SENDOFF_PASSWORD,
-SENDOFF_TOKEN, a command or a prompt.
+which win over the nearest .vscode/settings.json, and that over your own settings in
+~/.config/sendoff/settings.json (%APPDATA%\\sendoff on Windows). The secret comes from
+SENDOFF_PASSWORD, SENDOFF_TOKEN, a command or a prompt. In the editor's terminal, a message
+that lacks a server or a password is sent by that window, with your account there.
 
 Exit codes: 0 sent, 64 usage, 65 bad input, 69 refused for good, 75 try later,
 76 may have been sent, 77 login failed, 78 settings or TLS. "run" exits with its command's code.

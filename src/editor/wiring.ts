@@ -3,6 +3,7 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { Credentials } from '../accounts/credentials';
 import { useGitPath } from '../git/run-git';
+import { spareThisThread } from '../message/worker/run-job';
 import { Consent, type Extension } from '../office/consent';
 import type { HandOver } from '../office/hand-over';
 import type { Notices } from '../office/notices';
@@ -26,6 +27,7 @@ export async function wire(context: vscode.ExtensionContext) {
   const stored = (name: string) => path.join(context.globalStorageUri.fsPath, name);
   const own = <T extends vscode.Disposable>(one: T) => (context.subscriptions.push(one), one);
 
+  spareThisThread();
   useGitPath(() => vscode.workspace.getConfiguration('git').get('path'));
   const shelves = await openShelves(stored('store'));
   const { store, drafts, outbox, sent } = shelves;

@@ -10,7 +10,7 @@ export function accountChoices(settings: Settings, current: string) {
     const label = name || 'Default';
     try {
       const profile = readProfile(settings, name);
-      const { account, signature } = profile;
+      const { account, signature, handOver } = profile;
       const extras = [account.replyTo && `replies go to ${account.replyTo}`, signature && 'signature added'];
       const summary = [`via ${describeServer(profile)}`, ...extras].filter(Boolean).join(' · ');
       return {
@@ -18,7 +18,8 @@ export function accountChoices(settings: Settings, current: string) {
         label,
         summary,
         from: (await senderFor(account, gitFolder(settings))) ?? '',
-        local: account.adapter === 'local',
+        local: account.adapter === 'local' && !handOver,
+        handOver,
       };
     } catch (error) {
       return { name, label, summary: messageOf(error), from: '', local: false };

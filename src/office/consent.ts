@@ -42,8 +42,9 @@ export class Consent {
   }
 
   /** `terms` are all that the user agrees to, in the words that they are shown. Any change in them asks again. */
-  async require({ name, described }: Applicant, terms: readonly string[]): Promise<void> {
+  async require({ name, described }: Applicant, terms: readonly string[], onAsk?: () => void): Promise<void> {
     if (isGranted(this.memory.workspace, [name, terms])) return;
+    onAsk?.();
     const detail = `${terms.join('\n')}\n\nYou will be asked again if any of this changes.`;
     if (!(await this.questions.choose(`Let ${described} send mail as you?`, detail, 'Allow')))
       throw new MailError('cancelled', `The mail for "${name}" was not allowed, so nothing was sent.`);
@@ -73,6 +74,10 @@ export class Consent {
     for (const memory of Object.values(this.memory)) await memory.update(KEY, undefined);
   }
 }
+
+/** One line for each label that has a value. */
+export const asTerms = (lines: readonly (readonly (string | undefined)[])[]): string[] =>
+  lines.flatMap(([label, value]) => (value ? `${label}: ${value.replace(/\p{Cc}/gu, ' ')}` : []));
 
 const isGranted = (memory: Memory, terms: unknown) => memory.get<string[]>(KEY, []).includes(digest(terms));
 

@@ -90,7 +90,8 @@ export class PostOffice {
   /** Sends an entry that this window has claimed. Without `account`, the user is asked for what is missing. */
   async attempt(entry: Entry, options: SendOptions = {}, account?: Account | Promise<Account>): Promise<Attempt> {
     const unlock = async (profile: Profile) => account ?? this.unlock(profile, options.signal);
-    const attempt = await this.shelves.dispatcher.attempt(entry, unlock, { ...options, onTrace: this.#onTrace });
+    const onTrace = (line: string) => [this.#onTrace, options.onTrace].forEach(listener => listener?.(line));
+    const attempt = await this.shelves.dispatcher.attempt(entry, unlock, { ...options, onTrace });
     await this.#afterAttempt(attempt);
     return attempt;
   }

@@ -66,7 +66,7 @@ export const PAGES = {
           value: from,
           problemWith: typed => (addressIn(typed) ? undefined : 'Type one address, such as ann@example.test.'),
         },
-        typed => ({ from: typed, fields: { user: addressIn(typed) } }),
+        typed => ({ from: typed, fields: {} }),
       ),
   },
   way: {
@@ -115,7 +115,7 @@ export const PAGES = {
       ),
   },
   password: {
-    when: ({ fields }) => fields.user && fields.signIn !== 'microsoft',
+    when: ({ fields }) => fields.user !== '' && fields.signIn !== 'microsoft' && !fields.handOver,
     ask(plan, { input }) {
       const { fields, password: value, advice = "It is kept in the editor's secret storage." } = plan;
       return input(

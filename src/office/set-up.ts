@@ -34,7 +34,7 @@ export class SetUp {
 
   async run(start: { address?: string; graph?: boolean } = {}): Promise<void> {
     const from = start.address ?? (await senderFor({}, gitFolder(this.needs.wizard.settings()))) ?? '';
-    let [plan, page]: Position = [{ from, fields: { user: from || 'unknown' } }, 'address'];
+    let [plan, page]: Position = [{ from, fields: {} }, 'address'];
     while (page) {
       const pages = pagesFor(plan, this.needs.wizard.settings());
       const answer = await PAGES[page].ask(plan, this.#asker(pages.indexOf(page) + 1, pages.length));

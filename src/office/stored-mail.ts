@@ -2,7 +2,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { describeServer } from '../accounts/profile';
 import type { Questions } from '../accounts/surroundings';
-import type { Draft } from '../draft/draft';
+import { RECIPIENT_FIELDS, type Draft } from '../draft/draft';
 import { editableCopy, followUp } from '../draft/from-message';
 import type { Receipt } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
@@ -51,11 +51,12 @@ export class StoredMail {
     const { outbox, drafts } = this.shelves;
     const entry = await this.#entry(id);
     if (!(await this.#mayRepeat(entry, 'Move to Drafts'))) return false;
+    const { draft, folder } = (await drafts.read(id, 'outbox')) ?? {};
     // Another extension's message was never a draft, so one is made from its bytes.
-    const { to = [], cc = [], bcc = [] } = (await drafts.read(id, 'outbox'))?.draft ?? {};
-    const bytes = to.length + cc.length + bcc.length === 0 ? await fs.readFile(outbox.messagePath(entry)) : undefined;
+    const wasDraft = draft && RECIPIENT_FIELDS.some(field => draft[field].length > 0);
+    const bytes = wasDraft ? undefined : await fs.readFile(outbox.messagePath(entry));
     if (!(await outbox.withdraw(entry))) movedOn();
-    if (bytes) await drafts.save(id, { ...editableCopy(await parseEml(bytes)), bcc: entry.envelope.bcc });
+    if (bytes) await drafts.save(id, { ...editableCopy(await parseEml(bytes)), bcc: entry.envelope.bcc }, folder);
     return true;
   }
 

@@ -9,7 +9,7 @@ import { imagesOf } from '../draft/preview';
 import { MailError } from '../mail/mail-error';
 import { expandGroups } from '../message/groups';
 import type { Attempt } from '../store/dispatcher';
-import type { Consent } from './consent';
+import { asTerms, type Consent } from './consent';
 import type { PostOffice } from './post-office';
 import { draftFor, type MailFields } from './task-draft';
 
@@ -74,15 +74,14 @@ export class TaskMailer {
     );
     const labels = { to: 'To', cc: 'Cc', bcc: 'Bcc' };
     const { from, replyTo } = profile.account;
-    const lines = [
+    return asTerms([
       ...RECIPIENT_FIELDS.map(field => [labels[field], expandGroups(draft[field], groups).join(', ')]),
       ['Attachments', (await Promise.all(files)).join(', ') || 'none'],
       ['Text from', fields.bodyFile && (await shown(path.resolve(cwd, fields.bodyFile), cwd))],
       ['From', from],
       ['Reply-To', replyTo],
       ['Through', describeServer(profile)],
-    ];
-    return lines.flatMap(([label, value]) => (value ? `${label}: ${value.replace(/\p{Cc}/gu, ' ')}` : []));
+    ]);
   }
 }
 

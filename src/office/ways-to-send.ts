@@ -18,7 +18,10 @@ export const graphWay = (user: string): Way => ({ fields: { adapter: 'graph', si
 
 /** The likeliest first. Whatever was found, the user confirms the host: it is where the password will go. */
 export function waysToSend(address: string, found: Discovery | undefined): (Way & Choice)[] {
-  const waysAt = ({ name, host, port, security, signIn, advice, user = address }: Provider, foundBy?: string) => {
+  const waysAt = (
+    { name, host, port, security, signIn, advice, user = address }: Provider,
+    foundBy?: string,
+  ): (Way & Choice)[] => {
     const detail = foundBy && `Found by ${foundBy}. ${advice ?? ''}`.trim();
     const server = `${host}:${port}, ${security.toUpperCase()}`;
     const fields = { host, port, security, signIn, user };
