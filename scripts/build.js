@@ -15,13 +15,15 @@ const common = /** @type {const} */ ({
   absWorkingDir: root,
   bundle: true,
   metafile: true,
+  write: false,
   sourcemap: debug && 'inline',
 });
 
-fs.rmSync(dist, { recursive: true, force: true });
-fs.mkdirSync(dist);
+/** @type {Map<string, string>} */
+const built = new Map();
 const builds = await Promise.all([buildForNode(), buildForWebview()]);
-fs.writeFileSync(path.join(dist, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(builds.flatMap(Object.keys)));
+built.set(path.join(dist, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(builds.flatMap(Object.keys)));
+updateDist();
 if (process.argv.includes('--types')) buildTypes();
 
 /**
@@ -36,6 +38,8 @@ async function buildForNode() {
       api: 'src/editor/api.ts',
       index: 'src/index.ts',
       cli: 'src/cli/main.ts',
+      sendmail: 'src/cli/sendmail-main.ts',
+      worker: 'src/message/worker/worker.ts',
     },
     platform: 'node',
     target: 'node20',
@@ -48,11 +52,10 @@ async function buildForNode() {
     outdir: dist,
     outExtension: { '.js': '.cjs' },
     legalComments: 'none',
-    write: false,
   });
   for (const { path: file, text } of outputFiles) {
     const required = text.replace(/\bimport\(("\.\/[^"]+\.cjs")\)/g, 'Promise.resolve().then(() => require($1))');
-    const isCommand = path.basename(file) === 'cli.cjs';
+    const isCommand = ['cli.cjs', 'sendmail.cjs'].includes(path.basename(file));
     const { code } = await esbuild.transform(required, {
       format: 'cjs',
       platform: 'node',
@@ -62,13 +65,13 @@ async function buildForNode() {
       sourcemap: debug && 'inline',
       banner: `${isCommand ? '#!/usr/bin/env node\n' : ''}"use strict";`,
     });
-    fs.writeFileSync(file, code, { mode: isCommand ? 0o755 : 0o644 });
+    built.set(file, code);
   }
   return metafile.inputs;
 }
 
 async function buildForWebview() {
-  const { metafile } = await esbuild.build({
+  const { outputFiles, metafile } = await esbuild.build({
     ...common,
     entryPoints: { form: 'src/webview/form.ts', reader: 'src/webview/reader.ts', style: 'media/style.css' },
     target: 'chrome120',
@@ -76,7 +79,24 @@ async function buildForWebview() {
     loader: { '.svg': 'dataurl' },
     outdir: path.join(dist, 'webview'),
   });
+  for (const { path: file, text } of outputFiles) built.set(file, text);
   return metafile.inputs;
+}
+
+/** Files that have not changed are left alone, so that one suite can pack the project while another runs the command. */
+function updateDist() {
+  fs.mkdirSync(path.join(dist, 'webview'), { recursive: true });
+  for (const folder of [dist, path.join(dist, 'webview')]) {
+    const files = fs
+      .readdirSync(folder)
+      .filter(name => name !== 'webview')
+      .map(name => path.join(folder, name));
+    for (const file of files) if (!built.has(file)) fs.rmSync(file, { recursive: true });
+  }
+  for (const [file, text] of built) {
+    if (fs.existsSync(file) && fs.readFileSync(file, 'utf8') === text) continue;
+    fs.writeFileSync(file, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+  }
 }
 
 function buildTypes() {

@@ -1,6 +1,7 @@
 // What the development scripts need from the machine. Imports nothing that `npm ci` installs.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -63,6 +64,63 @@ export function installPackages() {
   const changed = file => fs.statSync(path.join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   if (changed('node_modules/.package-lock.json') >= changed('package-lock.json')) return;
   npm(['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
+}
+
+/**
+ * Install scripts stay off: they download binaries from outside the registry and compile modules that nothing uses.
+ * @param {string} folder
+ * @param {...string} args
+ */
+export function npmInstall(folder, ...args) {
+  const manifest = path.join(folder, 'package.json');
+  if (!fs.existsSync(manifest)) fs.writeFileSync(manifest, '{ "private": true }');
+  npm(['install', '--ignore-scripts', '--omit=dev', '--no-audit', '--no-fund', ...args], {
+    cwd: folder,
+    stdio: 'pipe',
+  });
+}
+
+/**
+ * A folder in the user's cache, which `install` fills the first time. Another process that wants it meanwhile waits.
+ * @param {string} name
+ * @param {(folder: string) => void} install
+ */
+export function installOnce(name, install) {
+  const folder = path.join(process.env.XDG_CACHE_HOME ?? path.join(os.homedir(), '.cache'), 'sendoff-dev', name);
+  const [finished, lock] = [path.join(folder, 'installed'), `${folder}.lock`];
+  if (fs.existsSync(finished)) return folder;
+  fs.mkdirSync(path.dirname(folder), { recursive: true });
+  while (!takeLock(lock)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+  try {
+    if (fs.existsSync(finished)) return folder;
+    console.log(`Installing ${folder}. This is done once.`);
+    fs.rmSync(folder, { recursive: true, force: true });
+    fs.mkdirSync(folder);
+    install(folder);
+    fs.writeFileSync(finished, '');
+    return folder;
+  } finally {
+    fs.rmSync(lock, { force: true });
+  }
+}
+
+/**
+ * The file names its holder, so that one left by an interrupted installation can be cleared.
+ * @param {string} file
+ */
+function takeLock(file) {
+  try {
+    fs.writeFileSync(file, String(process.pid), { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (/** @type {NodeJS.ErrnoException} */ (error).code !== 'EEXIST') throw error;
+  }
+  try {
+    process.kill(Number(fs.readFileSync(file, 'utf8')), 0);
+  } catch {
+    fs.rmSync(file, { force: true });
+  }
+  return false;
 }
 
 /**

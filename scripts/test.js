@@ -1,72 +1,87 @@
-// usage: node scripts/test.js [SUITE...] [-- MOCHA_ARGUMENTS]. Ends with one line that counts all the suites' tests.
-import { spawnSync } from 'node:child_process';
+// usage: node scripts/test.js [SUITE...|all] [-- MOCHA_ARGUMENTS]. Ends with one line that counts all the suites' tests.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { installPackages, main, packageExtension, root } from './system.js';
+import { runInLanes } from './lanes.js';
+import { installPackages, main, packageExtension, run } from './system.js';
 
-/** @type {Record<string, { files: string[], env?: Record<string, string> }>} */
+const MOCHA = 'node_modules/mocha/bin/mocha.js';
+
+/**
+ * The longest come first, so that the lanes end together. `args` are Node's.
+ * @type {Record<string, { args: string[], needs?: 'build' | 'vsix', env?: Record<string, string> }>}
+ */
 const SUITES = {
-  unit: { files: ['test/unit/**/*.test.js'] },
-  interop: { files: ['test/interop/*.test.js'] },
-  editor: { files: ['test/editor/*.test.js'] },
+  editor: { args: [MOCHA, 'test/editor/*.test.js'], needs: 'vsix' },
+  unit: { args: [MOCHA, 'test/unit/**/*.test.js'] },
+  windows: { args: ['test/windows/run.js'], needs: 'build' },
+  interop: { args: [MOCHA, 'test/interop/*.test.js'], needs: 'vsix' },
   'editor-oldest': {
-    files: ['send', 'tasks', 'rules', 'recipes'].map(name => `test/editor/${name}.test.js`),
+    args: [MOCHA, ...['send', 'tasks', 'rules', 'recipes'].map(name => `test/editor/${name}.test.js`)],
+    needs: 'vsix',
     env: { SENDOFF_TEST_RELEASE: 'oldest' },
   },
-  servers: { files: ['test/interop/servers/*.test.js'] },
+  servers: { args: [MOCHA, 'test/interop/servers/*.test.js'], needs: 'build' },
 };
+/** The others need system packages. */
 const DEFAULT_SUITES = ['unit', 'interop', 'editor', 'editor-oldest'];
 
 const args = process.argv.slice(2);
 const split = args.includes('--') ? args.indexOf('--') : args.length;
+const forMocha = [
+  '--reporter',
+  './test/support/tally-reporter.cjs',
+  process.stdout.isTTY ? '--color' : '--no-color',
+  ...args.slice(split + 1),
+];
 
-await main(() => {
-  const names = split > 0 ? args.slice(0, split) : DEFAULT_SUITES;
-  const unknown = names.find(name => !SUITES[name]);
-  if (unknown) throw new Error(`There is no suite "${unknown}". Choose from: ${Object.keys(SUITES).join(', ')}.`);
+await main(async () => {
+  const suites = choose(split > 0 ? args.slice(0, split) : DEFAULT_SUITES);
   installPackages();
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'sendoff-test-'));
   const vsix = path.join(scratch, 'sendoff.vsix');
-  const total = { passed: 0, failed: 0 };
   try {
-    if (names.some(name => name !== 'unit')) packageExtension(['--out', vsix], { stdio: 'pipe' });
-    for (const name of names) {
-      const { passed, failed } = runSuite(name, {
-        SENDOFF_TEST_VSIX: vsix,
-        SENDOFF_TEST_TALLY: path.join(scratch, name),
-      });
-      total.passed += passed;
-      total.failed += failed;
-    }
+    if (suites.some(({ needs }) => needs === 'vsix')) packageExtension(['--out', vsix], { stdio: 'pipe' });
+    else if (suites.some(({ needs }) => needs)) run(process.execPath, ['scripts/build.js']);
+    const jobs = suites.map(({ name, args, env }) => ({
+      name,
+      args: [...args, ...forMocha],
+      env: { ...env, SENDOFF_TEST_VSIX: vsix, SENDOFF_TEST_TALLY: path.join(scratch, `${name}.json`) },
+      log: path.join(scratch, `${name}.log`),
+    }));
+    report(await runInLanes(jobs), scratch);
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });
   }
-  console.log(`${total.passed} passed, ${total.failed} failed`);
-  process.exitCode = total.failed > 0 ? 1 : 0;
 });
 
+/** @param {string[]} names */
+function choose(names) {
+  const unknown = names.find(name => name !== 'all' && !Object.hasOwn(SUITES, name));
+  if (unknown) throw new Error(`There is no suite "${unknown}". Choose from: ${Object.keys(SUITES).join(', ')}, all.`);
+  return Object.entries(SUITES).flatMap(([name, suite]) =>
+    names.includes(name) || names.includes('all') ? { name, ...suite } : [],
+  );
+}
+
 /**
- * @param {string} name
- * @param {{ SENDOFF_TEST_VSIX: string, SENDOFF_TEST_TALLY: string }} shared
+ * @param {import('./lanes.js').Result[]} results
+ * @param {string} scratch
  */
-function runSuite(name, shared) {
-  const { files = [], env } = SUITES[name] ?? {};
-  console.log(`\n=== ${name}`);
-  const mocha = [
-    'node_modules/mocha/bin/mocha.js',
-    '--reporter',
-    './test/support/tally-reporter.cjs',
-    ...files,
-    ...args.slice(split + 1),
-  ];
-  const { status } = spawnSync(process.execPath, mocha, {
-    cwd: root,
-    stdio: 'inherit',
-    env: { ...process.env, ...shared, ...env },
-  });
-  const tally = fs.existsSync(shared.SENDOFF_TEST_TALLY) ? fs.readFileSync(shared.SENDOFF_TEST_TALLY, 'utf8') : '';
-  const [passed = 0, failed = 0] = tally.split(' ').map(Number);
-  // A suite that could not even load has failed.
-  return { passed, failed: status === 0 ? failed : Math.max(1, failed) };
+function report(results, scratch) {
+  const total = { passed: 0, failed: 0 };
+  console.log();
+  for (const { name, succeeded, seconds } of results) {
+    const file = path.join(scratch, `${name}.json`);
+    /** @type {{ passed: number, failures: string[] }} */
+    const { passed, failures } = fs.existsSync(file)
+      ? JSON.parse(fs.readFileSync(file, 'utf8'))
+      : { passed: 0, failures: [] };
+    if (!succeeded && failures.length === 0) failures.push('The suite did not run to its end.');
+    console.log([`${name}: ${passed} in ${Math.round(seconds)} s`, ...failures].join('\n  FAILED '));
+    total.passed += passed;
+    total.failed += failures.length;
+  }
+  console.log(`${total.passed} passed, ${total.failed} failed`);
+  process.exitCode = total.failed > 0 ? 1 : 0;
 }

@@ -1,4 +1,4 @@
-// Mocha's usual report, and the counts in a file for scripts/test.js to add up.
+// Mocha's usual report, and its outcome in a file for scripts/test.js to add up.
 const fs = require('node:fs');
 const { reporters } = require('mocha');
 
@@ -6,8 +6,9 @@ module.exports = class extends reporters.Spec {
   constructor(runner, options) {
     super(runner, options);
     runner.on('retry', (test, error) => console.log(`    RETRYING "${test.title}" after: ${error.message}`));
-    runner.once('end', () =>
-      fs.writeFileSync(process.env.SENDOFF_TEST_TALLY, `${this.stats.passes} ${this.stats.failures}`),
-    );
+    runner.once('end', () => {
+      const tally = { passed: this.stats.passes, failures: this.failures.map(test => test.fullTitle()) };
+      fs.writeFileSync(process.env.SENDOFF_TEST_TALLY, JSON.stringify(tally));
+    });
   }
 };

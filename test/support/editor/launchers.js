@@ -1,6 +1,7 @@
 // Two ways to a real VS Code. Each installs the extensions into `state`, and gives a Playwright page of the workbench.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import path from 'node:path';
 import { downloadAndUnzipVSCode, resolveCliPathFromVSCodeExecutablePath } from '@vscode/test-electron';
 import { _electron, chromium } from 'playwright-core';
@@ -10,7 +11,8 @@ import {
   releases,
   serveBrowserEditor,
 } from '../../../scripts/browser-editor.js';
-import { findProgram, requireProgram, run } from '../../../scripts/system.js';
+import { findBrowser } from '../../../scripts/browser.js';
+import { run } from '../../../scripts/system.js';
 
 export const RELEASE = process.env.SENDOFF_TEST_RELEASE ?? 'recent';
 export const VIEWPORT = { width: 1280, height: 800 };
@@ -27,7 +29,15 @@ export async function launch(options) {
     console.log(`Desktop VS Code could not be downloaded (${error.message}). Using the browser build.`);
   });
   const executable = await download;
-  return executable ? launchDesktop(executable, options) : launchInBrowser(options);
+  return executable ? launchDesktop(realExecutable(executable), options) : launchInBrowser(options);
+}
+
+/** test-electron 2 takes the program in a macOS bundle to be named Electron, as it was up to 1.109. Version 3 needs Node 22. */
+export function realExecutable(guess) {
+  const info = path.join(guess, '../../Info.plist');
+  const name =
+    fs.existsSync(info) && /<key>CFBundleExecutable<\/key>\s*<string>([^<]+)/.exec(fs.readFileSync(info, 'utf8'))?.[1];
+  return name ? path.join(guess, '..', name) : guess;
 }
 
 async function launchDesktop(executablePath, { state, vsixes, open, flags, env }) {
@@ -56,14 +66,14 @@ async function launchDesktop(executablePath, { state, vsixes, open, flags, env }
 }
 
 async function launchInBrowser({ state, vsixes, open, flags, env }) {
-  const executablePath = findProgram('chromium-browser', 'google-chrome') ?? requireProgram('chromium', 'chromium');
+  const chosen = findBrowser();
   const editor = installBrowserEditor(RELEASE);
   installExtension(editor, state, ...vsixes);
   const password = randomUUID();
   const { url, server } = await serveBrowserEditor(editor, { state, password, args: flags, env });
   process.once('exit', () => server.kill());
   const browser = await chromium.launch({
-    executablePath,
+    ...chosen,
     args: [
       '--disable-gpu',
       '--disable-quic',

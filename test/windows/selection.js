@@ -1,0 +1,10 @@
+// What `npm run test:windows` runs: the built command, the library and the store.
+
+export const FILES = [
+  'test/windows/*.test.js',
+  'test/unit/{system,store,net,smtp,mail,message,accounts}/**/*.test.js',
+  'test/interop/{command,adapters,smtp-server,local-inbox}.test.js',
+];
+
+/** Why some tests in those files cannot run, and part of each one's full title. */
+export const LEFT_OUT = {};
