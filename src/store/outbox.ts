@@ -5,7 +5,8 @@ import type { Draft } from '../draft/draft';
 import type { RenderedMessage } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
 import type { Profile } from '../accounts/profile';
-import { codeOf, isBusy } from '../system/busy-files';
+import { isBusy } from '../system/busy-files';
+import { isRunning } from '../system/is-running';
 import type { Drafts } from './drafts';
 import { createFile, move, replaceFile, tidy, unlessGone } from './durable-file';
 import { OutboxRecord } from './records';
@@ -185,14 +186,6 @@ const thisProcess = () => ({ host: os.hostname(), pid: process.pid });
 
 function lastStep(names: readonly string[]): number {
   return Math.max(0, ...names.map(name => Number(/^state-(\d+)\.json$/.exec(name)?.[1] ?? 0)));
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
 }
 
 /** Those who have the message already must not get it again from the edited draft. */
