@@ -1,35 +1,50 @@
 // Lists as people type and paste them. RFC 5322 parsers read that input silently wrong: they split `Lee, Ann <…>` in
-// two, drop `(Billing)` from a name, and skip or mend what they cannot read. Here nothing is dropped.
-import { checkAddress, type Mailbox } from './address';
+// two, drop `(Billing)` from a name, and skip or mend what they cannot read. Here nobody is dropped: what has one
+// reading is read, and the rest is marked.
+import { checkAddress, formatMailbox, type Mailbox } from './address';
+import { readEntry, wrong, type ListEntry } from './address-entry';
+import { splitItems, type Item } from './address-items';
+import { joinNames } from './address-names';
 import { InputError } from './input-error';
 
-export type ListEntry =
-  | { readonly kind: 'mailbox'; readonly mailbox: Mailbox }
-  | { readonly kind: 'group'; readonly text: string }
-  | { readonly kind: 'wrong'; readonly text: string; readonly problem: string };
+export type { ListEntry };
 
-/** Zero-width spaces, direction marks and soft hyphens. The joiners are left: emoji and Persian names need them. */
-const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]/g;
-const JOINERS = /\u200c|\u200d/g;
-const TOKEN = /"(?:[^"\\]|\\.){0,2000}"|\([^()\r\n@]{0,200}\)|<[^<>\r\n]{0,400}>|[^"(<,;，；、\r\n\t]+|./gs;
+type IsGroup = (name: string) => boolean;
+
 /** By far the most common list, and one with nothing to split or clean. */
-const BARE_ADDRESS = /^[\w.+-]+@[\w.-]+$/;
-const SEPARATOR = /^[,;，；、\r\n\t]$/;
-const QUOTED = /"((?:[^"\\]|\\.)*)"/gs;
+const BARE_ADDRESS = /^[a-z\d][\w.+-]*@[\w.-]*[a-z\d]$/i;
+/** `To: …`, `Team: …` or `Signed-off-by: …`. Without the space, a colon may as well be a slip inside an address. */
+const LABEL = /^([^:："<>@()[\]]{1,60}?) ?(?:：|:\**(?= |$)|(?<=^(?:to|b?cc) ?):)/i;
+/** RFC 5322 3.4, where a semicolon ends the list. */
+const GROUP_LABEL = /^(?!mailto:|SMTP:)(\p{Lu}[\p{L}\p{N} -]{0,60}):/u;
+/** Header lines as mail clients show them. Someone who was in Bcc must not slip into To. */
+const FIELDS = Object.entries({
+  to: /^(to|an|à|para|aan|кому|宛先|收件人|받는 사람)$/i,
+  cc: /^(cc|kopie|copie|копия|抄送|副本|참조)$/i,
+  bcc: /^(bcc|cci|cco|ccn|udw|blindkopie|скрытая копия|ск|密送|密件抄送|密件副本|숨은 ?참조)$/i,
+  other: /^(subject|date|sent|message-id|in-reply-to|references)$/i,
+});
+const AND = /^(and|or|und|et|och|и|和|&) +/;
+const FILLER = /^(and|or|und|et|och|и|和|y|e|en|と|[^\p{L}\p{N}@<>]*)$/u;
+const IN_QUOTES = /^[^\p{L}\p{N}"]*"((?:[^"\\]|\\.){1,2000})"[^\p{L}\p{N}"@]*$/su;
+const COLUMN_TITLE = /^"?(e-?)?mail([ -]?add?resse?)?"?$/i;
 
-export function parseAddressList(text: string, isGroup: (name: string) => boolean = () => false): ListEntry[] {
-  if (BARE_ADDRESS.test(text) && !isGroup(text)) return [mailboxEntry(text, text, '')];
-  const cleaned = text
-    .replace(INVISIBLE, '')
-    .replace(/[\u00a0\u2007\u202f\u3000]/g, ' ')
-    .replace(/(?<=\w)<mailto:[^<>]*>/gi, ''); // Outlook repeats an address as a link: ann@x<mailto:ann@x>
-  return joinSurnames(split(cleaned), isGroup).flatMap(item => readItem(item, isGroup));
+/** `field`, such as "cc", is where the list was put: a pasted header line of another field is marked. */
+export function parseAddressList(text: string, isGroup: IsGroup = () => false, field = 'to'): ListEntry[] {
+  const checked = BARE_ADDRESS.test(text) && checkAddress(text);
+  if (checked && 'address' in checked) return [{ kind: 'mailbox', mailbox: { name: '', ...checked } }];
+
+  return headerLines(withoutColumnTitles(splitItems(text))).flatMap(({ name, items }) => {
+    if (name === 'to' || name === field.toLowerCase()) return readItems(items, isGroup, field);
+    const problem = 'it is the line of another field; move it there, or remove the word before the colon';
+    return wrong(items.map(item => item.text).join(', '), problem);
+  });
 }
 
 /** The mailboxes of a list. Throws at the first entry that is not one. */
 export function requireMailboxes(field: string, lists: readonly string[]): Mailbox[] {
   return lists
-    .flatMap(list => parseAddressList(list))
+    .flatMap(list => parseAddressList(list, undefined, field))
     .map(entry => {
       if (entry.kind === 'mailbox') return entry.mailbox;
       const reason = entry.kind === 'wrong' ? entry.problem : 'it is a group';
@@ -39,88 +54,58 @@ export function requireMailboxes(field: string, lists: readonly string[]): Mailb
     });
 }
 
-interface Item {
-  text: string;
-  endedBy: string;
+/** An entry as text that reads back the same. */
+export const entryText = (entry: ListEntry): string =>
+  entry.kind === 'mailbox' ? formatMailbox(entry.mailbox) : entry.text;
+
+function withoutColumnTitles(items: readonly Item[]): readonly Item[] {
+  const row = items.slice(0, items.findIndex(({ endedBy }) => endedBy === '\n') + 1);
+  const isTitles = row.some(({ text }) => COLUMN_TITLE.test(text)) && !row.some(({ text }) => text.includes('@'));
+  return isTitles && row.length < items.length ? items.slice(row.length) : items;
 }
 
-function split(text: string): Item[] {
-  const items: Item[] = [];
-  let current = '';
-  const end = (endedBy: string) => {
-    if (current.trim()) items.push({ text: current.trim(), endedBy });
-    current = '';
-  };
-  for (const [token] of text.matchAll(TOKEN)) {
-    if (SEPARATOR.test(token)) end(token);
-    else current += token;
-    if (token.length > 1 && token.startsWith('<')) end('>');
+function headerLines(items: readonly Item[]): { name: string; items: Item[] }[] {
+  const lines = [{ name: 'to', items: [] as Item[] }];
+  for (const item of items) {
+    const label = /^\**([^:：*]{1,20}?) ?[:：]/.exec(item.text)?.[1];
+    const [name] = (label && FIELDS.find(([, names]) => names.test(label))) || [];
+    if (name) lines.push({ name, items: [] });
+    lines.at(-1)?.items.push(item);
   }
-  end('');
-  return items;
+  return lines;
 }
 
-/** Outlook writes `Lee, Ann <ann@example.test>` without quotes. */
-function joinSurnames(items: readonly Item[], isGroup: (name: string) => boolean): string[] {
-  const joined: string[] = [];
-  let mayTakeSurname = false;
-  for (const { text, endedBy } of items.toReversed()) {
-    // A lower-case word before a capitalised name, such as `root`, is more likely an unfinished address.
-    const looksLikeUser = /^[a-z0-9._-]+$/.test(text) && !/^[a-z]/.test(joined.at(-1) ?? '');
-    if (mayTakeSurname && endedBy === ',' && !/[@<>"]/.test(text) && !isGroup(text) && !looksLikeUser) {
-      joined.push(`${text}, ${joined.pop()}`);
-    } else {
-      joined.push(text);
-      mayTakeSurname = /^[^"<@]+<.*>$/.test(text);
-    }
-  }
-  return joined.reverse();
+function readItems(items: readonly Item[], isGroup: IsGroup, field: string): ListEntry[] {
+  const isClosed = items.at(-1)?.endedBy === ';';
+  const labelOf = (text = '') => LABEL.exec(text) ?? (isClosed ? GROUP_LABEL.exec(text) : null);
+  const cells = items.flatMap(({ text, endedBy }, index) => {
+    if (isGroup(text)) return { text, endedBy, entry: { kind: 'group', text } as const };
+    const [label = '', labelName] = labelOf(text) ?? [];
+    const rest = text.slice(label.length).trim();
+    const next = items[index + 1];
+    // A label on a line of its own heads what follows.
+    if (!rest && next && endedBy !== ';' && !labelOf(next.text)) return [];
+
+    const own = index > 0 ? rest.replace(AND, '') : rest;
+    const entries = readText(own || text, isGroup, field, labelName);
+    return entries.map((entry, at) => ({
+      text: own,
+      endedBy: at === entries.length - 1 ? endedBy : '',
+      entry: entry.kind === 'wrong' && entries.length === 1 ? { ...entry, text } : entry,
+    }));
+  });
+  return joinNames(cells);
 }
 
-function readItem(text: string, isGroup: (name: string) => boolean): ListEntry[] {
+function readText(text: string, isGroup: IsGroup, field: string, label?: string): ListEntry[] {
   if (isGroup(text)) return [{ kind: 'group', text }];
-  if (text.length > 2500) return [{ kind: 'wrong', text, problem: 'it is far too long' }];
+  // JSON and CSV put whole entries, and whole lists, in quotes.
+  const quoted = IN_QUOTES.exec(text)?.[1];
+  if (quoted?.includes('@')) return parseAddressList(quoted.replace(/\\(.)/gs, '$1'), isGroup, field);
 
-  const bracketed = /^(.*)<([^<>]*)>$/s.exec(text);
-  if (bracketed && !text.endsWith('"')) return [readMailbox(text, bracketed[1] ?? '', bracketed[2] ?? '')];
-  const commented = /^(\S+@\S+) *\((.*)\)$/.exec(text);
-  if (commented) return [readMailbox(text, commented[2] ?? '', commented[1] ?? '')];
-  const words = text.split(/ +/);
-  const spaced = words.every(word => /^[^"@]+@[^"@]+$/.test(word));
-  return (spaced ? words : [text]).map(word => readMailbox(word, '', word));
-}
-
-function readMailbox(text: string, writtenName: string, writtenAddress: string): ListEntry {
-  const bare = withoutMailto(writtenAddress.replace(JOINERS, '').trim());
-  // An unquoted name must not swallow another address, or a header line that was pasted with it.
-  const unquoted = writtenName.replace(QUOTED, '').replace(bare, '');
-  if (/[:<>]|\S@\S/.test(unquoted)) {
-    return {
-      kind: 'wrong',
-      text,
-      problem: 'a name with : or @ needs quotes, and two addresses need a comma between them',
-    };
-  }
-  const trimmed = writtenName.trim();
-  const wholeQuoted = /^"((?:[^"\\]|\\.)*)"$/s.exec(trimmed)?.[1]?.replace(/\\(.)/gs, '$1');
-  const name = (wholeQuoted ?? trimmed.replace(/^'(.*)'$/, '$1')).replace(/\p{Cc}+/gu, ' ').trim();
-  return mailboxEntry(text, bare, name === bare ? '' : name);
-}
-
-function mailboxEntry(text: string, address: string, name: string): ListEntry {
-  const checked = checkAddress(address);
-  return 'problem' in checked
-    ? { kind: 'wrong', text, problem: checked.problem }
-    : { kind: 'mailbox', mailbox: { name, address: checked.address } };
-}
-
-/** RFC 6068. */
-function withoutMailto(text: string): string {
-  const link = /^mailto:([^?]*)/i.exec(text)?.[1];
-  if (link === undefined) return text;
-  try {
-    return decodeURIComponent(link).trim();
-  } catch {
-    return link;
-  }
+  const entry = readEntry(text, label);
+  if (entry.kind === 'mailbox') return [entry];
+  const words = text.split(' ').filter((word, index) => !FILLER.test(word) || (index === 0 && /\p{L}/u.test(word)));
+  const areAddresses = words.length > 0 && words.every(word => /^[^<>]+@[^<>]+$/.test(word));
+  return areAddresses ? words.map(word => readEntry(word)) : [entry];
 }

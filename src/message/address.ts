@@ -10,6 +10,10 @@ export interface Mailbox {
 // RFC 5321 4.1.2, with the letters of any script that RFC 6531 3.3 adds.
 const ATOM = /^[^\p{C}\p{Z}()<>[\]:;@\\,."]+$/u;
 const QUOTED = /^"(?:[^\p{C}"\\]|\\[ -~])+"$/u;
+/** Legal in theory, but in practice a word processor's apostrophe or dash, or a sign that was pasted along. */
+const TYPOGRAPHIC = /(?!\p{ASCII})[\p{P}\p{S}\u02bb\u02bc]/u;
+/** Chinese and Japanese put no space between an address and the next word. */
+const RUN_ON = /\.[a-z]+(?!\p{Script=Latin})\p{L}[^.]*$/iu;
 const LABEL = /^(?!-)[a-z0-9-]{1,63}(?<!-)$/i;
 
 export const isAscii = (text: string): boolean => !/\P{ASCII}/u.test(text);
@@ -17,12 +21,16 @@ export const isAscii = (text: string): boolean => !/\P{ASCII}/u.test(text);
 /** The address as it goes on the wire, or what is wrong with it. */
 export function checkAddress(text: string): { address: string } | { problem: string } {
   const at = text.lastIndexOf('@');
-  if (at < 0) return { problem: 'it has no @ and domain' };
+  if (at < 0)
+    return { problem: text.includes('＠') ? 'its ＠ is the wide one; type a plain @' : 'it has no @ and domain' };
   const local = text.slice(0, at);
   const domain = text.slice(at + 1);
   if (!local) return { problem: 'nothing stands before the @' };
   if (!domain) return { problem: 'nothing follows the @' };
   if (Buffer.byteLength(text) > 254) return { problem: 'it is longer than 254 bytes' };
+  const sign = TYPOGRAPHIC.exec(QUOTED.test(local) ? domain : text)?.[0];
+  if (sign)
+    return { problem: `it has the sign ${sign} in it; type the plain one that was meant, such as ' - or a dot` };
   if (!QUOTED.test(local) && !local.split('.').every(atom => ATOM.test(atom))) {
     if (local.includes('@')) return { problem: 'it has more than one @' };
     if (/\s/.test(local))
@@ -32,7 +40,7 @@ export function checkAddress(text: string): { address: string } | { problem: str
   if (isAddressLiteral(domain)) return { address: text };
   // The URL parser behind domainToASCII would cut the name at these characters instead of refusing it.
   const ascii = isAscii(domain) || /[/?#\\%\s]/.test(domain) ? domain : domainToASCII(domain);
-  const valid = ascii.split('.').every(label => LABEL.test(label));
+  const valid = !RUN_ON.test(domain) && ascii.split('.').every(label => LABEL.test(label));
   return valid ? { address: `${local}@${ascii}` } : { problem: `"${domain}" is not a domain name` };
 }
 

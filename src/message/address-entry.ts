@@ -1,0 +1,118 @@
+// One entry of a pasted list: an address, with whatever name and punctuation came along.
+import { checkAddress, type Mailbox } from './address';
+
+export type ListEntry =
+  | { readonly kind: 'mailbox'; readonly mailbox: Mailbox }
+  | { readonly kind: 'group'; readonly text: string }
+  | { readonly kind: 'wrong'; readonly text: string; readonly problem: string };
+
+/** Room for the longest address and a long name. It also bounds the work of the patterns below. */
+const MAX_ENTRY = 2500;
+const JOINERS = /\u200c|\u200d/g;
+const QUOTED = /"((?:[^"\\]|\\.)*)"/gs;
+/** An address may start with such signs as + _ - and #. With the rest, people quote and decorate. */
+const LEADING = /^(?:['`*|~:([{]|"(?![^"]*"@)|(?!\p{ASCII}|＠)[\p{P}\p{S}\ufe0f])+/u;
+const TRAILING = /(?<![^\p{L}\p{M}\p{N}\s@<>])(?:[^\p{L}\p{M}\p{N}\s@<>]\ufe0f?)+$/u;
+/** The ways to give a name beside an address. */
+const NAMED = [
+  /^<mailto:(?<address>[^<>|]*)\|(?<name>[^<>]*)>$/i, // Slack
+  /^\[(?<name>[^[\]]*)\]\((?<address>mailto:[^()]*)\)$/i, // Markdown
+  /^(?<name>.*)<(?<address>[^<>]*)>(?<comment> *\([^()@]*\))?$/s,
+  /^(?<name>.*)\p{Ps}(?<address>[^\p{Ps}\p{Pe}@]*@[^\p{Ps}\p{Pe}]*)\p{Pe}$/su,
+  /^(?<address>[^\s@]+@[^\s@(（]+) *[(（](?<name>.*)[)）]$/,
+  /^(?<name>["“«„][^@]*["”»“]) (?<address>\S+@\S+)$/,
+  /^(?<name>[^@]*\p{L}[^@\s]*) [\p{Pd}|/·] (?<address>\S+@\S+)$/u,
+  /^(?<address>[^\s@]+@\S+) [\p{Pd}|/·] (?<name>[^@]+)$/u,
+];
+
+export const wrong = (text: string, problem: string): ListEntry => ({ kind: 'wrong', text, problem });
+
+/** A mailbox, or the reason why not. A `label` before it may be its name, as in `Ann Lee: ann@…`. */
+export function readEntry(text: string, label = ''): ListEntry {
+  if (text.length > MAX_ENTRY) return wrong(text, 'it is far too long');
+  if (!/[@<]|%40/.test(text)) return mailbox(text, '', text);
+  for (const form of NAMED) {
+    const parts = form.exec(text)?.groups;
+    if (parts)
+      return mailbox(
+        text,
+        (parts.comment ? unquoted(parts.name ?? '') : (parts.name ?? '')) + (parts.comment ?? ''),
+        parts.address ?? '',
+      );
+  }
+  // One word before an address may be its first half, typed with a space.
+  const [, words = '', last = ''] = /^([^@ ]+ [^@]+) (\S+)$/.exec(text) ?? [];
+  return spells(words, last) ? mailbox(text, words, last) : mailbox(text, spells(label, text) ? label : '', text);
+}
+
+/** Whether the address is made from the name, as ann@, ann.lee@ and alee@ are from Ann Lee. */
+export function spells(name: string, address: string): boolean {
+  const user = wordsOf(address.slice(0, Math.max(0, address.indexOf('@')))).join('');
+  const words = wordsOf(name);
+  const [first = '', last = ''] = [words[0], words.at(-1)];
+  const forms = [first, first + last, last + first, first.charAt(0) + last, first + last.charAt(0), words.join('')];
+  return user !== '' && words.length <= 4 && forms.includes(user);
+}
+
+/** In lower case, without accents. */
+export const wordsOf = (text: string): string[] =>
+  text
+    .normalize('NFD')
+    .replace(/\p{M}|['’]/gu, '')
+    .toLowerCase()
+    .match(/\p{L}+/gu) ?? [];
+
+function mailbox(text: string, writtenName: string, writtenAddress: string): ListEntry {
+  const bare = bareAddress(writtenAddress);
+  if (
+    /\?.*(@|%40)/s.test(writtenAddress.slice(writtenAddress.search(/@|%40/))) ||
+    /\?(.*&)?(to|b?cc)=[^&]/i.test(writtenAddress)
+  )
+    return wrong(text, 'the link names more people after its "?"; put each in To, Cc or Bcc');
+  // An unquoted name must not swallow another address, or a header line that was pasted with it.
+  const others = writtenName
+    .replace(QUOTED, quoted =>
+      (quoted === writtenName.trim() && text.includes('<', quoted.length)) || !quoted.includes('@') ? '' : quoted,
+    )
+    .split(/[\s\p{Ps}\p{Pe}]+/u)
+    .filter(word => bareAddress(word) !== bare);
+  if (/[:<>]|\S@\S/.test(others.join(' ')))
+    return wrong(text, 'a name with : or @ needs quotes, and two addresses need a comma between them');
+  const checked = checkAddress(bare);
+  if ('problem' in checked) return wrong(text, checked.problem);
+  const name = unquoted(writtenName)
+    .replace(/\p{Cc}+/gu, ' ')
+    .trim();
+  return { kind: 'mailbox', mailbox: { name: name === bare ? '' : name, address: checked.address } };
+}
+
+/** A name without its quotes, and without the punctuation of the sentence or the code that it was cut from. */
+export function unquoted(written: string): string {
+  const name = written.trim().replace(/^[^\p{L}\p{N}"\p{So}]+( |$)/u, '');
+  const quoted = /^\[?"((?:[^"\\]|\\.)*)"$/s.exec(name)?.[1];
+  if (quoted !== undefined) return quoted.replace(/\\(.)/gs, '$1');
+  return name.replace(/^(?:\*\*|['‘“„«「])(.*)(?:\*\*|['’”“»」])$|^[[('‘“„«]+(?!\p{Ll})([^\])”»]*)$/su, '$1$2');
+}
+
+/** Without the punctuation around it, and without `mailto:` (RFC 6068) or Exchange's `SMTP:`. */
+function bareAddress(written: string): string {
+  const text = written
+    .replace(JOINERS, '')
+    .trim()
+    .replace(LEADING, '')
+    .replace(/^(_+)(?=.*\1\W*$)/, '');
+  const link = /^mailto: ?([^?]*)/i.exec(text)?.[1];
+  const address = link === undefined ? text.replace(/^smtp:|\?(subject|body)=.*/gi, '') : percentDecoded(link).trim();
+  const trimmed = address.replace(TRAILING, '');
+  if (/@\[[^\]]+$/.test(trimmed) && address.includes(']', trimmed.length)) return `${trimmed}]`;
+  // After a name with no dot in it, a dot is more likely where the address was cut than where a sentence ends.
+  return /@[^.@]*$/.test(trimmed) && /^[.…]/.test(address.slice(trimmed.length)) ? address : trimmed;
+}
+
+function percentDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
