@@ -1,51 +1,68 @@
-/** Forms that their issuers made recognisable. A pattern's first group, if it has one, is the part to keep. */
-const TOKENS: readonly (readonly [kind: string, pattern: RegExp])[] = [
-  ['an AWS access key', /\b(?:AKIA|ASIA)[A-Z0-9]{16}\b/g],
-  ['a GitHub token', /\b(?:gh[pousr]_[A-Za-z0-9]{36,255}|github_pat_\w{40,255})/g],
-  ['a GitLab token', /\bglpat-[\w-]{20,255}/g],
-  ['a Slack token', /\bxox[abeprs]-[\w-]{10,255}|\bhooks\.slack\.com\/services\/[\w/]{20,255}/g],
-  ['a Stripe key', /\b[rs]k_live_\w{16,255}/g],
-  ['a Google API key', /\bAIza[\w-]{35}/g],
-  ['an npm token', /\bnpm_[A-Za-z0-9]{36}/g],
-  ['a SendGrid key', /\bSG\.[\w-]{22}\.[\w-]{43}/g],
-  ['an API key', /\bsk-(?:ant-|proj-)[\w-]{20,255}|\bsk-[A-Za-z0-9]{32,255}/g],
-  ['a signed token (JWT)', /\beyJ[\w-]{8,2000}\.eyJ[\w-]{8,8000}\.[\w-]{8,2000}/g],
-  ['a password in a URL', /(:\/\/[^\s/:@]{0,100}:)(?![$<{*])[^\s/@]{3,200}(?=@)/g],
-  ['an Authorization header', /(\bAuthorization: *(?:Bearer|Basic|token) +)[\w.+/=~-]{16,8000}/gi],
-  // A line as .env files have it. A value that is a variable or a placeholder is no secret.
-  [
-    'a secret setting',
-    /(\b[A-Z0-9_]{0,60}(?:SECRET|PASSWORD|TOKEN|API_KEY|SECRET_(?:ACCESS_)?KEY)=["']?)(?![$<{*])[^\s"']{8,2000}/g,
-  ],
-];
+import { PLACES, PRIVATE_KEY_END, PRIVATE_KEY_START, TOKENS, type SecretForm } from './secret-forms';
+import { findSettings, isStandIn } from './secret-settings';
 
-/** In a log, a false alarm costs one value, so any assignment to such a name is masked. */
-const ASSIGNMENT =
-  /((?:password|passwd|secret|token|api[_-]?key)["']?(?:=| = |": ?)["']?|--(?:password|token) )[^\s"',;]{4,2000}/gi;
-
-export const PRIVATE_KEY_START = /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----/;
-export const PRIVATE_KEY_END = /-----END [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----/;
+export { PRIVATE_KEY_END, PRIVATE_KEY_START };
 export const MASK = '[masked]';
 
-export interface SecretFinding {
+interface Span {
   readonly kind: string;
+  /** Offsets into the text, of the secret alone. */
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface SecretFinding extends Span {
+  /** From 1. */
   readonly line: number;
 }
 
-/** The first likely secret of each kind, in the order of their lines. */
+/** Only its first line is found. Whoever masks output takes the lines from there to `PRIVATE_KEY_END`. */
+const PRIVATE_KEY: SecretForm = [
+  'a private key',
+  new RegExp(`${PRIVATE_KEY_START.source}|^PuTTY-User-Key-File-\\d`, 'gm'),
+];
+
+/** Every likely secret, in order. */
 export function findSecrets(text: string): SecretFinding[] {
-  return [['a private key', PRIVATE_KEY_START] as const, ...TOKENS]
-    .map(([kind, pattern]) => ({ kind, at: text.search(pattern) }))
-    .filter(({ at }) => at >= 0)
-    .map(({ kind, at }) => ({ kind, line: text.slice(0, at).split('\n').length }))
-    .filter(({ line }, index, all) => all.findIndex(other => other.line === line) === index)
-    .sort((a, b) => a.line - b.line);
+  let line = 1;
+  let lineEnd = text.indexOf('\n');
+  return spans(text, false).map(span => {
+    for (; lineEnd >= 0 && lineEnd < span.start; lineEnd = text.indexOf('\n', lineEnd + 1)) line++;
+    return { ...span, line };
+  });
 }
 
+/** It masks more than `findSecrets` reports, since nobody reads a task's output before it is mailed. */
 export function maskSecrets(text: string): string {
-  const mask = (_match: string, kept: unknown) => (typeof kept === 'string' ? kept : '') + MASK;
-  return [...TOKENS.map(([, pattern]) => pattern), ASSIGNMENT].reduce(
-    (rest, pattern) => rest.replace(pattern, mask),
-    text,
+  const all = spans(text, true);
+  const masked = all.map(({ start }, index) => text.slice(all[index - 1]?.end ?? 0, start) + MASK);
+  return masked.join('') + text.slice(all.at(-1)?.end ?? 0);
+}
+
+/** Those that overlap become one, of the kind that comes first. */
+function spans(text: string, forMasking: boolean): Span[] {
+  const found = [
+    ...matches(text, forMasking ? TOKENS : [PRIVATE_KEY, ...TOKENS]),
+    ...matches(text, PLACES).filter(({ start, end }) => !isStandIn(text.slice(start, end))),
+  ];
+  for (const { start, end, isLikely } of findSettings(text))
+    if (isLikely || forMasking) found.push({ kind: 'a secret setting', start, end });
+
+  const merged: Span[] = [];
+  for (const span of found.sort((a, b) => a.start - b.start)) {
+    const last = merged.at(-1);
+    if (last && span.start < last.end) merged.splice(-1, 1, { ...last, end: Math.max(last.end, span.end) });
+    else merged.push(span);
+  }
+  return merged;
+}
+
+function matches(text: string, forms: readonly SecretForm[]): Span[] {
+  return forms.flatMap(([kind, pattern]) =>
+    Array.from(text.matchAll(pattern), ({ 0: whole, 1: lead = '', index }) => ({
+      kind,
+      start: index + lead.length,
+      end: index + whole.length,
+    })),
   );
 }

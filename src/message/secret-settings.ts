@@ -1,0 +1,73 @@
+// A value that is given to a name such as DB_PASS. Source code is full of `token = next` and `password: string`, so
+// both the name and the value have to look the part.
+
+export interface Setting {
+  readonly start: number;
+  readonly end: number;
+  /** Likely enough to stop someone for. The rest are worth masking in a log, where a false alarm costs one value. */
+  readonly isLikely: boolean;
+}
+
+const NAME_END =
+  /(?:pass(?:word|wd|phrase)?|pwd?|secret|token|credentials?|auth|key(?:_base|-data)?)(?:_?\d{1,2}|_prod)?/;
+/** `=` and `:` in their many spellings, XML's two ways, Kubernetes' name and value, and a flag's space. */
+const OPERATOR =
+  /\\?["']?\]?[ \t]{0,40}(?::=|=>|\?=|=(?!=)|:(?!:))[ \t]{0,40}|>(?=[^\s<]{1,200}<\/)|" value=|\r?\n {1,40}value: |(?<=(?:--|ENV )[\w-]{1,40}) (?!-)/;
+const VALUE = /\\?["'`](?<quoted>[^"'`\n\\]{1,4000})|(?<bare>[^\s"'`,;<]{1,4000})/;
+const SETTING = new RegExp(`${NAME_END.source}(?<operator>${OPERATOR.source})(?=${VALUE.source})`, 'dgi');
+
+const PASSWORD_NAME = /(pass(word|wd|phrase)|(^|[_.-])pwd|[_.-](pass|pw)|(db|ssh|smtp)pass)(_?\d*|_prod)$/i;
+const KEY_NAME =
+  /(secret|token|credentials?|_auth|(api|access|secret|private|account|signing|encryption|master|license|app|auth|client|subscription)[_.-]?key(_base|-data)?)(_?\d*|_prod)$/i;
+/** A variable, a template's slot, a path, or a word that asks to be replaced. */
+const STAND_IN =
+  /^(\$[A-Za-z_:]+$|\$[A-Z_\d]+\b|\$?[<{([]|%\w*%?$|%\(|#\{|[.~]?\/[a-z.]+(\/|$)|[A-Z]:\\|\w+:\/\/|(.)\3*$)|\$[{(]|\{\{|\.\.\.|…|\*{3}|x{4}|your|example|placeholder|redacted|^(true|false|null|none|nil|undefined|required|optional|string|(my_?)?(pass(word|wd)?|pwd|secret|token))$/i;
+/** A call, a member, or a name made of several words. */
+const CODE =
+  /[()[\]{}]|^[!&*@$]*[A-Za-z_][\w$]*((\.|->|::|\?\.)[A-Za-z_#][\w$]*)+!?$|^[!&*_]*[A-Za-z][a-z]*((?:_[A-Za-z]|[A-Z])[a-z]+)+\d?$|^[A-Z]+(_[A-Z\d]+)+$/;
+
+export const isStandIn = (value: string): boolean => STAND_IN.test(value);
+
+export function* findSettings(text: string): Generator<Setting> {
+  const pattern = new RegExp(SETTING);
+  for (let match; (match = pattern.exec(text));) {
+    const { operator = '', quoted, bare = '' } = match.groups ?? {};
+    const nameEnd = match.index + match[0].length - operator.length;
+    const name = /(?<![\w.-])[\w.-]*$/.exec(text.slice(Math.max(0, nameEnd - 60), nameEnd))?.[0] ?? '';
+    // In a URL's query, the next parameter starts at &.
+    const value = quoted ?? bare.replace(/&\w+=.*/, '');
+    const [start = 0] = match.indices?.groups?.[quoted ? 'quoted' : 'bare'] ?? [];
+    const end = start + value.length;
+    const verdict = judge(
+      name,
+      operator,
+      value,
+      quoted !== undefined,
+      /^[ \t]*(#|\r|\n|$)/.test(text.slice(end, end + 20)),
+    );
+    // A short value may itself be a name, as in key="ApiKey". A long one is not read twice.
+    if (verdict || value.length > 40) pattern.lastIndex = end;
+    if (verdict) yield { start, end, isLikely: verdict === 'likely' };
+  }
+}
+
+function judge(name: string, operator: string, value: string, isQuoted: boolean, endsLine: boolean) {
+  const isVariable = /^[A-Z][A-Z\d_]+$/.test(name);
+  const isPassword = PASSWORD_NAME.test(name);
+  const isMixed = /[a-z]/i.test(value) && /\d/.test(value) && !/\s/.test(value);
+  const isRandom = isMixed && value.length >= 16 && (value.match(/\d[a-z]/gi)?.length ?? 0) >= 2;
+  if (!isPassword && !KEY_NAME.test(name) && !(isVariable && name.endsWith('_KEY') && isRandom)) return undefined;
+  if (value.length < 4 || isStandIn(value)) return undefined;
+
+  const isEnvironment = isVariable && operator === '=';
+  if (!isQuoted && !isEnvironment && CODE.test(value) && !(isRandom && !/[()[\]{}]/.test(value))) return undefined;
+  const isConfiguration = isEnvironment || (isVariable && !isQuoted && endsLine);
+  const isLikely = isPassword
+    ? isConfiguration || (value.length >= 6 && isMixed)
+    : isRandom ||
+      (value.length >= 8 && isConfiguration) ||
+      (value.length >= 20 && isMixed && !/^[a-z\d]+([_.-][a-z\d]+){2,}$/.test(value));
+  if (isLikely) return 'likely';
+  // A compiler's "unexpected token: foo" is the very thing that the reader of a log needs.
+  return !operator.startsWith(':') || isQuoted || (isPassword && endsLine) ? 'possible' : undefined;
+}
