@@ -1,6 +1,7 @@
 import path from 'node:path';
-import type { Draft } from '../draft/draft';
-import { readText, readTextFile } from '../message/decode-text';
+import { isMarkdownFile, withBody, withoutTerminalCodes } from '../draft/body';
+import { RECIPIENT_FIELDS, type Draft } from '../draft/draft';
+import { decodeHtml, decodeText, readText, readTextFile } from '../message/decode-text';
 import { ACCOUNT_FLAGS } from './account-flags';
 import { UsageError } from './exit-code';
 import { flag, text, texts, type Flags } from './flags';
@@ -8,7 +9,8 @@ import { flag, text, texts, type Flags } from './flags';
 export const SEND_FLAGS = {
   ...ACCOUNT_FLAGS,
   from: text,
-  'reply-to': text,
+  'envelope-from': text,
+  'reply-to': texts,
   to: texts,
   cc: texts,
   bcc: texts,
@@ -17,6 +19,7 @@ export const SEND_FLAGS = {
   'body-file': text,
   encoding: text,
   markdown: flag,
+  html: flag,
   attach: texts,
   header: texts,
   partial: flag,
@@ -28,38 +31,60 @@ export type SendFlags = Flags<typeof SEND_FLAGS>;
 
 /** What the flags say about the message, but for its body and files. */
 export function draftFields(flags: SendFlags): Partial<Draft> {
-  const { from, to, cc, bcc, subject, markdown } = flags;
-  if (!(to ?? cc ?? bcc ?? flags.review)) throw new UsageError('There is no recipient. Give --to, --cc or --bcc.');
-  if (flags.body !== undefined && flags['body-file'] !== undefined)
-    throw new UsageError('Give --body or --body-file, not both.');
-  const headers = [...(flags.header ?? []), ...(flags['reply-to'] ? [`Reply-To: ${flags['reply-to']}`] : [])].map(
-    header => {
-      const [, name, value = ''] = /^([^:]+):[ \t]*(.*)$/s.exec(header) ?? [];
-      if (!name) throw new UsageError(`--header takes 'Name: value', not ${JSON.stringify(header)}.`);
-      return [name, value] as const;
-    },
-  );
-  const baseDir = markdown ? path.dirname(path.resolve(flags['body-file'] ?? 'here')) : undefined;
+  const { from, to, cc, bcc, subject, markdown, html, 'body-file': file } = flags;
+  // Front matter may yet name them.
+  if (!markdown && !isMarkdownFile(file ?? '')) requireRecipient(flags, flags);
+  if (flags.body !== undefined && file !== undefined) throw new UsageError('Give --body or --body-file, not both.');
+  if (markdown && html) throw new UsageError('Give --markdown or --html, not both.');
   return {
     from,
     to,
     cc,
     bcc,
-    subject,
-    format: markdown ? 'markdown' : 'text',
-    headers: Object.fromEntries(headers),
-    baseDir,
+    subject: subject && withoutTerminalCodes(subject),
+    format: markdown ? 'markdown' : html ? 'html' : 'text',
+    headers: headersFrom(flags),
+    baseDir: markdown || html ? path.dirname(path.resolve(file ?? 'here')) : undefined,
   };
 }
 
-export async function bodyFromFlags(flags: SendFlags): Promise<string | undefined> {
-  const file = flags['body-file'];
-  if (file === undefined) return flags.body;
-  return file === '-' ? readStandardInput(flags) : readTextFile(file, flags.encoding);
+function headersFrom({ header = [], 'reply-to': replyTo = [], 'envelope-from': sender }: SendFlags): Draft['headers'] {
+  const lines = [...header, ...replyTo.map(address => `Reply-To: ${address}`)];
+  if (sender !== undefined) lines.push(`Return-Path: ${sender}`);
+  const headers = new Map<string, string | string[]>();
+  for (const line of lines) {
+    const [, name, value = ''] = /^([^:]+):[ \t]*(.*)$/s.exec(line) ?? [];
+    if (!name) throw new UsageError(`--header takes 'Name: value', not ${JSON.stringify(line)}.`);
+    const earlier = headers.get(name);
+    headers.set(name, earlier === undefined ? value : [earlier, value].flat());
+  }
+  return Object.fromEntries(headers);
 }
 
-export function readStandardInput({ encoding }: SendFlags): Promise<string> {
+function requireRecipient(fields: Partial<Draft>, { review }: SendFlags): void {
+  if (!review && !RECIPIENT_FIELDS.some(field => fields[field]?.length))
+    throw new UsageError('There is no recipient. Give --to, --cc or --bcc.');
+}
+
+/** Adds the body that the flags give, if any, and what its front matter says. `--body-file -` is standard input. */
+export async function withBodyFromFlags(given: Partial<Draft>, flags: SendFlags): Promise<Partial<Draft>> {
+  const { body, 'body-file': file } = flags;
+  const source = file === undefined ? body : await readBody(file, flags);
+  const name = file === '-' ? 'standard input' : (file ?? '--body');
+  const fields = source === undefined ? given : await withBody(given, source, name);
+  for (const note of fields.notes ?? []) console.error(`sendoff: ${note}`);
+  requireRecipient(fields, flags);
+  return fields;
+}
+
+function readBody(file: string, { encoding, html }: SendFlags): Promise<string> {
+  const decode = html ? decodeHtml : decodeText;
+  if (file !== '-') return readTextFile(file, encoding, decode);
   if (process.stdin.isTTY)
     console.error(`Type the message, and end it with ${process.platform === 'win32' ? 'Ctrl+Z' : 'Ctrl+D'}.`);
-  return readText(process.stdin, 'Standard input', encoding);
+  return readText(process.stdin, 'Standard input', encoding, decode);
+}
+
+export async function bodyFromFlags(flags: SendFlags): Promise<string | undefined> {
+  return flags['body-file'] === undefined ? flags.body : readBody(flags['body-file'], flags);
 }

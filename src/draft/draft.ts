@@ -41,13 +41,14 @@ export function newDraft(fields: Partial<Draft> = {}): Draft {
 export function fillMessage(message: EmailMessage, draft: Draft, groups: Groups = {}): EmailMessage {
   if (draft.from.trim()) message.setSender(draft.from);
   for (const address of expandGroups(draft.to, groups)) message.addRecipient(address);
-  for (const address of expandGroups(draft.cc, groups)) message.addCC(address);
-  for (const address of expandGroups(draft.bcc, groups)) message.addBCC(address);
+  for (const address of expandGroups(draft.cc, groups, 'cc')) message.addCC(address);
+  for (const address of expandGroups(draft.bcc, groups, 'bcc')) message.addBCC(address);
   for (const [name, values] of Object.entries(draft.headers))
     for (const value of [values].flat()) message.addHeader(name, value);
   for (const attachment of draft.attachments) message.addAttachment(attachment);
   message.setSubject(draft.subject);
-  if (draft.format === 'markdown') return message.setMarkdown(draft.body, { baseDir: draft.baseDir });
+  if (draft.format === 'markdown')
+    return message.setMarkdown(draft.body, { baseDir: draft.baseDir, frontMatter: false });
   return draft.format === 'html'
     ? message.setHtml(draft.body, { baseDir: draft.baseDir })
     : message.setContent(draft.body);

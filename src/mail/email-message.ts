@@ -21,6 +21,15 @@ export interface SendOptions extends ConnectionOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Send to the recipients that are accepted even if others are refused. Otherwise one refusal stops it for all. */
   readonly partial?: boolean;
+  /** Told whom a partial send leaves out, before any of the message has gone. */
+  readonly onRefused?: (rejected: readonly Rejection[]) => void;
+}
+
+export interface MarkdownOptions {
+  /** With it, the images that the text names on disk travel inline. */
+  readonly baseDir?: string;
+  /** False sends front matter as text. Otherwise a block that names recipients or a subject is read, and not sent. */
+  readonly frontMatter?: boolean;
 }
 
 export interface Receipt {
@@ -47,8 +56,8 @@ export interface EmailMessage {
   setSubject(subject: string): this;
   /** The plain text. Beside Markdown or HTML, it replaces the text part that would be made from them. */
   setContent(text: string): this;
-  /** Sent as HTML and as text. With `baseDir`, the images that it names on disk travel inline. */
-  setMarkdown(source: string, options?: { readonly baseDir?: string }): this;
+  /** Sent as HTML and as text. */
+  setMarkdown(source: string, options?: MarkdownOptions): this;
   /** With `baseDir`, the images that it names on disk travel inline. */
   setHtml(html: string, options?: { readonly baseDir?: string }): this;
   /** Replaces any header of that name. */

@@ -1,5 +1,5 @@
 import type { Content } from '../message/content';
-import type { Attachment, EmailMessage, Receipt, RenderedMessage, SendOptions } from './email-message';
+import type { Attachment, EmailMessage, MarkdownOptions, Receipt, RenderedMessage, SendOptions } from './email-message';
 import { asMailError, cancelled, MailError } from './mail-error';
 
 export interface Defaults {
@@ -18,6 +18,9 @@ export interface Courier {
 export class MessageBuilder implements EmailMessage {
   readonly #courier: Courier;
   readonly #content: Content = { to: [], cc: [], bcc: [], headers: new Map(), attachments: [] };
+  /** Kept, since a pipe gives its content only to the first `render`. */
+  readonly #captured = new Map<Attachment, Promise<Attachment>>();
+  #readsFrontMatter = true;
   #rendered?: RenderedMessage;
 
   constructor(courier: Courier) {
@@ -62,8 +65,9 @@ export class MessageBuilder implements EmailMessage {
     return this;
   }
 
-  setMarkdown(source: string, { baseDir }: { readonly baseDir?: string } = {}): this {
+  setMarkdown(source: string, { baseDir, frontMatter = true }: MarkdownOptions = {}): this {
     this.#content.markdown = { source: text(source, 'setMarkdown'), baseDir };
+    this.#readsFrontMatter = frontMatter;
     return this;
   }
 
@@ -77,7 +81,6 @@ export class MessageBuilder implements EmailMessage {
   setHeader(name: string, value: string): this {
     this.#content.headers.set(text(name, 'setHeader').toLowerCase(), {
       name,
-      value,
       values: [text(value, 'setHeader')],
     });
     return this;
@@ -86,7 +89,7 @@ export class MessageBuilder implements EmailMessage {
   addHeader(name: string, value: string): this {
     const key = text(name, 'addHeader').toLowerCase();
     const { headers } = this.#content;
-    headers.set(key, { name, value, values: [...(headers.get(key)?.values ?? []), text(value, 'addHeader')] });
+    headers.set(key, { name, values: [...(headers.get(key)?.values ?? []), text(value, 'addHeader')] });
     return this;
   }
 
@@ -112,10 +115,12 @@ export class MessageBuilder implements EmailMessage {
     if (this.#rendered) return this.#rendered;
     // A copy, so that a caller who goes on to change the message does not change a send under way.
     const content = copyOf(this.#content);
+    if (this.#readsFrontMatter) await applyFrontMatter(content).catch(rethrow);
+    for (const [index, file] of content.attachments.entries())
+      if ('path' in file) content.attachments[index] = await this.#capture(file).catch(rethrow);
     const { from, replyTo, expand } = await this.#courier.defaults();
     content.from ??= from;
-    content.replyTo = content.headers.get('reply-to')?.values.join(', ') ?? replyTo;
-    content.headers.delete('reply-to');
+    content.replyTo = replyTo;
     if (expand) for (const field of ['to', 'cc', 'bcc'] as const) content[field] = expand(content[field]);
     const { render } = await loadRenderer();
     return render(content, { signal }).catch(error => rethrow(signal?.aborted ? cancelled() : error));
@@ -126,6 +131,25 @@ export class MessageBuilder implements EmailMessage {
     if (options.signal?.aborted) throw cancelled();
     return this.#courier.deliver(message, options).catch(rethrow);
   }
+
+  #capture(file: Attachment): Promise<Attachment> {
+    const held = this.#captured.get(file) ?? import('../message/attachment').then(({ captured }) => captured(file));
+    this.#captured.set(file, held);
+    return held;
+  }
+}
+
+/** The block is never mailed. It may give the subject, and the recipients if the caller names none. */
+async function applyFrontMatter(content: Content): Promise<void> {
+  const { markdown, to, cc, bcc } = content;
+  if (!markdown || !/^\s*---/.test(markdown.source)) return;
+  const { hasMailFrontMatter, readFrontMatter } = await import('../message/front-matter');
+  if (!hasMailFrontMatter(markdown.source)) return;
+  const { body, fields } = await readFrontMatter(markdown.source, 'the Markdown');
+  content.markdown = { ...markdown, source: body };
+  content.subject ??= fields.subject;
+  if (to.length + cc.length + bcc.length > 0) return;
+  for (const field of ['to', 'cc', 'bcc'] as const) content[field] = fields[field] ?? [];
 }
 
 let renderer: Promise<typeof import('../message/render')> | undefined;

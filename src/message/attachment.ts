@@ -1,9 +1,13 @@
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { detectMimeType } from 'nodemailer/lib/mime-funcs';
 import { base64Lines, base64Size, BYTES_PER_LINE } from './base64';
+import { labelFor, parseContentType, UNKNOWN_TYPE, type Pieces } from './file-label';
 import { fileHeaders, singleLine } from './headers';
 import { fileReason, InputError } from './input-error';
+import { formatSize } from './limits';
 import type { Part } from './part';
 
 interface AttachmentDetails {
@@ -22,12 +26,17 @@ export type Attachment = AttachmentDetails &
 /** Whole base64 lines, and small enough that the encoded text stays in V8's young heap, which is cheap to collect. */
 const PIECE = BYTES_PER_LINE * 1600;
 const READ_SIZE = PIECE * 8;
+/** The most that is held in memory, of a pipe or of an enclosed message. */
+const MAX_HELD = 128 * 1024 * 1024;
 
 /** Where the usual table is wrong for what developers attach: it takes TypeScript for video. */
 const SOURCE_TYPES: Record<string, string> = {
   '.ts': 'text/plain',
   '.mts': 'text/plain',
   '.rs': 'text/plain',
+  '.py': 'text/x-python',
+  '.sh': 'text/x-shellscript',
+  '.js': 'text/javascript',
   '.log': 'text/plain',
   '.patch': 'text/x-patch',
   '.diff': 'text/x-patch',
@@ -40,41 +49,77 @@ export function attachmentName(attachment: Attachment): string {
 
 export function attachmentType(attachment: Attachment): string {
   const extension = path.extname(attachmentName(attachment)).toLowerCase();
-  const type = attachment.contentType ?? SOURCE_TYPES[extension] ?? detectMimeType(`file${extension}`);
-  // RFC 2045 6.4 forbids base64 for these, and only base64 keeps a file byte for byte.
-  return /^(message|multipart)\//i.test(type) ? 'application/octet-stream' : type;
+  return attachment.contentType ?? SOURCE_TYPES[extension] ?? detectMimeType(`file${extension}`);
 }
 
-/** Checks the file and measures it. Its content is read only as the message is sent. */
+/** A pipe can be read only once, and a file in /proc or /sys does not know its size. Those are read now, and held. */
+export async function captured(attachment: Attachment): Promise<Attachment> {
+  if (!('path' in attachment)) return attachment;
+  const { path: file, ...details } = attachment;
+  const stats = await fs.stat(file).catch(() => undefined);
+  // Those take no room on a disk, and say that they are empty or one page long.
+  const isVirtual = stats?.blocks === 0 && stats.size % 4096 === 0 && stats.size <= 65_536;
+  if (!stats || stats.isDirectory() || (stats.isFile() && !isVirtual)) return attachment;
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of createReadStream(file) as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > MAX_HELD)
+        throw new Error(`it gave more than ${formatSize(MAX_HELD)} without an end`);
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+  // The shell's <(command) is a path such as /dev/fd/63, which is no name for a file.
+  const isNameless = attachment.filename === undefined && /\/(fd\/\d+|stdin)$/.test(file);
+  const content = Buffer.concat(chunks);
+  const filename = isNameless ? `output.${isUtf8(content) ? 'txt' : 'bin'}` : attachmentName(attachment);
+  return { ...details, filename, content };
+}
+
+/** Checks the file, measures it and labels it. It is encoded only as the message is sent. */
 export async function attachmentPart(attachment: Attachment): Promise<Part> {
-  const headers = partHeaders(attachment);
+  const name = attachmentName(attachment);
+  const given = parseContentType(attachmentType(attachment));
+  if (name.length > 1000) throw new InputError(`The attachment name "${name.slice(0, 40)}…" is too long. Shorten it.`);
+  if (!given) {
+    throw new InputError(
+      `${JSON.stringify(attachment.contentType)} is not a content type. Give "${name}" one such as text/plain, or none.`,
+    );
+  }
+  const { cid } = attachment;
+  if (cid !== undefined && !/^[!#-;=?-~]{1,250}$/.test(cid))
+    throw new InputError(`The cid of "${name}" may hold only ASCII, without spaces, quotes, < or >. Change it.`);
+  const headers = (type: string, encoding = 'base64') =>
+    `${fileHeaders(type, cid ? 'inline' : 'attachment', name)}${cid ? `Content-ID: <${cid}>\r\n` : ''}Content-Transfer-Encoding: ${encoding}\r\n\r\n`;
+
+  const { size, read } = await sourceOf(attachment);
+  const encoded = { size: base64Size(size), stream: () => encode(read()) };
+  if (!/^(message|multipart)\//i.test(given.type))
+    return [headers(await labelFor(given, attachment.contentType === undefined, read())), encoded];
+  // RFC 2045 6.4 forbids base64 for these. One that would not arrive byte for byte without it goes as a mere file.
+  const mail = /^message\/rfc822$/i.test(given.type) && size <= MAX_HELD / 4 ? await sevenBitText(read()) : undefined;
+  return mail ? [headers(given.type, '7bit'), mail] : [headers(UNKNOWN_TYPE), encoded];
+}
+
+async function sourceOf(attachment: Attachment) {
   if ('path' in attachment) {
     const size = await measure(attachment.path);
-    return [headers, { size: base64Size(size), stream: () => encodeFile(attachment.path, size) }];
+    return { size, read: () => readFile(attachment.path, size) };
   }
   const { content } = attachment;
   const bytes =
     typeof content === 'string'
       ? Buffer.from(content)
       : Buffer.from(content.buffer, content.byteOffset, content.length);
-  return [headers, { size: base64Size(bytes.length), stream: () => encodePieces(bytes) }];
+  return { size: bytes.length, read: () => [bytes] };
 }
 
-function partHeaders(attachment: Attachment): string {
-  const { cid } = attachment;
-  const name = attachmentName(attachment);
-  const type = attachmentType(attachment);
-  if (name.length > 1000) throw new InputError(`The attachment name "${name.slice(0, 40)}…" is too long. Shorten it.`);
-  if (!/^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.-]+)*$/.test(type)) {
-    throw new InputError(
-      `${JSON.stringify(type)} is not a content type. Give "${name}" one such as text/plain, or none.`,
-    );
-  }
-  if (cid !== undefined && !/^[\w.@+=$-]{1,250}$/.test(cid)) {
-    throw new InputError(`The cid of "${name}" may hold only letters, digits and . @ + = $ _ -. Change it.`);
-  }
-  const id = cid ? `Content-ID: <${cid}>\r\n` : '';
-  return `${fileHeaders(type, cid ? 'inline' : 'attachment', name)}${id}Content-Transfer-Encoding: base64\r\n\r\n`;
+async function sevenBitText(pieces: Pieces): Promise<string | undefined> {
+  let text = '';
+  for await (const piece of pieces) text += piece.toString('latin1');
+  return /[^\t\r\n -~]|\r(?!\n)|(?<!\r)\n|^.{998}/m.test(text) || !/^[!-9;-~]+:/.test(text) ? undefined : text;
 }
 
 async function measure(file: string): Promise<number> {
@@ -88,12 +133,13 @@ async function measure(file: string): Promise<number> {
   }
 }
 
-function* encodePieces(bytes: Buffer): Generator<Buffer> {
-  for (let at = 0; at < bytes.length; at += PIECE) yield base64Lines(bytes.subarray(at, at + PIECE));
+async function* encode(pieces: Pieces): AsyncGenerator<Buffer> {
+  for await (const bytes of pieces)
+    for (let at = 0; at < bytes.length; at += PIECE) yield base64Lines(bytes.subarray(at, at + PIECE));
 }
 
-/** Sends the `size` bytes that the file had when it was measured: a log may well have grown since. */
-async function* encodeFile(file: string, size: number): AsyncGenerator<Buffer> {
+/** The `size` bytes that the file had when it was measured: a log may well have grown since. The buffer is reused. */
+async function* readFile(file: string, size: number): AsyncGenerator<Buffer> {
   let handle: fs.FileHandle | undefined;
   try {
     handle = await fs.open(file);
@@ -105,7 +151,7 @@ async function* encodeFile(file: string, size: number): AsyncGenerator<Buffer> {
         if (bytesRead === 0) throw new Error('it became shorter while it was being sent');
         filled += bytesRead;
       }
-      yield* encodePieces(buffer.subarray(0, wanted));
+      yield buffer.subarray(0, wanted);
     }
   } catch (error) {
     throw unreadable(file, error);

@@ -2,7 +2,6 @@ import type { Attachment } from './attachment';
 
 export interface Header {
   readonly name: string;
-  readonly value: string;
   readonly values: readonly string[];
 }
 

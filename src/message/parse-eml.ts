@@ -1,67 +1,40 @@
-import PostalMime, { type Address } from 'postal-mime';
-import { FromNetASCIIInputStream } from '../net/netascii';
 import { buffer } from 'node:stream/consumers';
-import { formatMailbox } from './address';
-import { decodeAs, detectUtf16 } from './decode-text';
+import libmime from 'libmime';
+import { FromNetASCIIInputStream } from '../net/netascii';
+import { decodeAs } from '../system/code-pages';
+import { entryText, parseAddressList } from './address-list';
+import { decodeLabelled, detectUtf16 } from './decode-text';
+import { readContent, type MessageContent } from './eml-content';
 import { InputError } from './input-error';
+import { rawHeaders, readMimeTree, type MimePart } from './mime-tree';
 
-export interface ParsedAttachment {
-  readonly filename: string;
-  readonly content: Uint8Array;
-  readonly contentType: string;
-  readonly cid?: string;
-}
+export type { ParsedAttachment } from './eml-content';
 
-export interface ParsedMessage {
+export interface ParsedMessage extends MessageContent {
   readonly from: string;
   readonly to: string[];
   readonly cc: string[];
   readonly bcc: string[];
   readonly replyTo: string[];
   readonly subject: string;
+  /** In ISO form, if it can be read. */
   readonly date?: string;
   readonly messageId?: string;
   readonly inReplyTo?: string;
   readonly references?: string;
-  readonly text?: string;
-  readonly html?: string;
-  readonly attachments: ParsedAttachment[];
 }
 
+const ENCODED_WORD = /=\?[\w*.-]+\?([bq])\?([^?]*)\?=/gi;
+const ENCODED_PHRASE = /"(?:[^"\\]|\\.)*"?|(?:=\?[\w*.-]+\?[bq]\?[^?]*\?=(?:\s+(?==\?))?)+/gi;
+
 export async function parseEml(bytes: Buffer, what = 'The message'): Promise<ParsedMessage> {
-  // Editors and PowerShell's `>` save a message with a byte-order mark, as UTF-16, or with CR line ends.
-  const utf16 = detectUtf16(bytes);
-  const raw = utf16
-    ? Buffer.from(decodeAs(bytes, utf16))
-    : bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
-  const lines = raw.includes('\n') ? raw : Buffer.from(raw.toString('latin1').replaceAll('\r', '\n'), 'latin1');
-  const start = lines.toString('latin1', 0, 1000).search(/\S/);
-  const mail = await PostalMime.parse(lines.subarray(Math.max(0, start))).catch((cause: Error) => {
-    throw new InputError(`${what} cannot be read as mail: ${cause.message}. Attach it instead.`, { cause });
-  });
-  return {
-    from: mailboxes(mail.from && [mail.from]).join(', '),
-    to: mailboxes(mail.to),
-    cc: mailboxes(mail.cc),
-    bcc: mailboxes(mail.bcc),
-    replyTo: mailboxes(mail.replyTo),
-    subject: mendCodePage(mail.subject ?? ''),
-    date: mail.date,
-    messageId: mail.messageId,
-    inReplyTo: mail.inReplyTo,
-    references: mail.references,
-    text: mail.text && mendCodePage(mail.text),
-    html: mail.html && mendCodePage(mail.html),
-    attachments: mail.attachments.map(({ filename, content, mimeType, contentId }) => {
-      const cid = contentId?.replace(/^<|>$/g, '');
-      return {
-        filename: filename ?? 'attachment',
-        content: typeof content === 'string' ? Buffer.from(content) : new Uint8Array(content),
-        contentType: mimeType,
-        cid: cid && mail.html?.includes(`cid:${cid}`) ? cid : undefined,
-      };
-    }),
-  };
+  try {
+    const root = await readMimeTree(asMail(bytes));
+    if (!root) throw new Error('it is empty');
+    return { ...readHeaders(root), ...(await readContent(root)) };
+  } catch (cause) {
+    throw new InputError(`${what} cannot be read as mail: ${(cause as Error).message}. Attach it instead.`, { cause });
+  }
 }
 
 /** A stored message's source with LF line ends, for display. */
@@ -69,14 +42,60 @@ export async function displayForm(bytes: Buffer): Promise<string> {
   return (await buffer(new FromNetASCIIInputStream({ eol: '\n' }).end(bytes))).toString();
 }
 
-/** The parser meets the fault that `decodeAs` avoids. These control characters stand in no real text. */
-function mendCodePage(text: string): string {
-  return text.replace(/[\x80-\x9f]+/g, run => decodeAs(Buffer.from(run, 'latin1'), 'windows-1252'));
+/** Editors and PowerShell's `>` save a message with a byte-order mark, as UTF-16, or with CR line ends. */
+function asMail(bytes: Buffer): Buffer {
+  const utf16 = detectUtf16(bytes);
+  const raw = utf16
+    ? Buffer.from(decodeAs(bytes, utf16))
+    : bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
+  const lines = raw.includes('\n') ? raw : Buffer.from(raw.toString('latin1').replaceAll('\r', '\n'), 'latin1');
+  const mail = lines.subarray(Math.max(0, lines.toString('latin1', 0, 1000).search(/\S/)));
+  // Text with no headers at all is a body. Its first paragraph would otherwise be taken for them.
+  const hasHeaders = /^(From |[!-9;-~]+ *:)/m.test(mail.toString('latin1', 0, 1000).split(/\n\r?\n/)[0] ?? '');
+  return hasHeaders ? mail : Buffer.concat([Buffer.from('\r\n'), mail]);
 }
 
-function mailboxes(addresses: readonly Address[] = []): string[] {
-  return addresses
-    .flatMap(entry => entry.group ?? [entry])
-    .map(({ name, address }) => (address ? formatMailbox({ name: mendCodePage(name), address }) : name))
-    .filter(Boolean);
+function readHeaders(root: MimePart) {
+  // Old clients write headers in the body's code page.
+  const charset = root.node.charset || root.children[0]?.node.charset || '';
+  const all = (name: string) =>
+    rawHeaders(root, name).map(value => {
+      const { text } = decodeLabelled(Buffer.from(value, 'latin1'), /^utf/i.test(charset) ? '' : charset);
+      return text.trim();
+    });
+  const [date, subject = ''] = [all('date')[0], all('subject')[0]];
+  return {
+    from: all('from').flatMap(mailboxes).join(', '),
+    to: all('to').flatMap(mailboxes),
+    cc: all('cc').flatMap(mailboxes),
+    bcc: all('bcc').flatMap(mailboxes),
+    replyTo: all('reply-to').flatMap(mailboxes),
+    subject: decodeWords(subject),
+    date: date && (new Date(date).toJSON() ?? date),
+    messageId: all('message-id')[0],
+    inReplyTo: all('in-reply-to').map(decodeWords)[0],
+    references: all('references').map(decodeWords)[0],
+  };
+}
+
+/** What is no address stays as it was written, to be marked in the form. A group of nobody is left out. */
+function mailboxes(header: string): string[] {
+  const list = header.replace(ENCODED_PHRASE, written => {
+    const name = decodeWords(written.replace(/^"(.*)"$/s, (_, quoted: string) => quoted.replace(/\\(.)/gs, '$1')));
+    const isPlain = !written.startsWith('"') && /^[\p{L}\p{M}\p{N} .-]*$/u.test(name);
+    return isPlain ? name : `"${name.replace(/["\\]/g, '\\$&')}"`;
+  });
+  return parseAddressList(list.replaceAll('\t', ' '))
+    .map(entryText)
+    .filter(text => !/^[^@]*:$/.test(text));
+}
+
+/** RFC 2047. A word that is labelled as ASCII or Latin-1 may hold UTF-8, as a body may. */
+function decodeWords(text: string): string {
+  return libmime.decodeWords(
+    text.replace(ENCODED_WORD, (word, encoding: string, data: string) => {
+      const isUtf8 = /^[^\ufffd]*$/.test(libmime.decodeWord('utf-8', encoding, data));
+      return isUtf8 ? word.replace(/^=\?(us-ascii|iso-8859-1|windows-1252)\?/i, '=?utf-8?') : word;
+    }),
+  );
 }

@@ -3,7 +3,6 @@ import { suggest } from '../../../src/draft/address-book.ts';
 import { fileDraft } from '../../../src/draft/file.ts';
 import { selectionDraft } from '../../../src/draft/selection.ts';
 import { readSendTime, usualSendTimes } from '../../../src/draft/send-time.ts';
-import { failure } from '../../support/messages.js';
 
 describe('a file as a message', () => {
   it('reads front matter in any encoding and line ending', async () => {
@@ -21,7 +20,7 @@ describe('a file as a message', () => {
   });
 
   it('names the line of broken front matter', () =>
-    failure(fileDraft('a.md', '---\nto: x\nsubject: Re: hi\n---\n'), 'input', /a\.md.*line 3.*quotes/));
+    assert.rejects(fileDraft('a.md', '---\nto: x\nHello all\n---\n'), /a\.md.*line 3.*Indent/));
 
   it('reads mail with CR line ends, and refuses mail that is not in the encoding it declares', async () => {
     assert.equal((await fileDraft('a.eml', 'Subject: Hi\r\rText\r')).subject, 'Hi');
@@ -51,7 +50,7 @@ describe('a selection as a message', () => {
     });
 
   it('loses only the indentation that all lines share', () =>
-    assert.match(draft('    if a:\r\n\r\n      b\r\n').body, /```python\nif a:\n\n {2}b\n```/));
+    assert.match(draft('    if a:\r\n\r\n      b\r\n').body, /```python startline=1\nif a:\n\n {2}b\n```/));
 
   it('is attached past 1,000 lines or 64 KB', () =>
     assert.deepEqual(

@@ -1,0 +1,135 @@
+// People write front matter as they write headers: `subject: Re: fix for #123`. YAML would refuse or cut that, so it
+// is asked only about a value that is plainly its own: quoted, a list in brackets, or a block.
+import { InputError } from './input-error';
+
+export interface FrontMatter {
+  /** The text without the block. */
+  readonly body: string;
+  readonly fields: {
+    readonly to?: string[];
+    readonly cc?: string[];
+    readonly bcc?: string[];
+    readonly replyTo?: string[];
+    readonly from?: string;
+    readonly subject?: string;
+  };
+  /** What the writer should hear about it. */
+  readonly notes: string[];
+}
+
+interface Entry {
+  readonly key: string;
+  /** The rest of the key's line, and the lines that continue it. */
+  readonly lines: string[];
+}
+
+const OPENING = /^\s*-{3,}[ \t]*(?:\r\n?|\n)/;
+const CLOSING = /^[ \t]*(?:-{3,}|\.{3})[ \t]*$/m;
+const KEY = /^["']?(\p{L}[\p{L}\p{N}_.-]*(?: [\p{L}\p{N}]+){0,2})["']?\s*[:：](?!\/\/)(.*)$/su;
+const MAIL_KEY = /^(to|cc|bcc|reply[-_ ]?to|subject)$/i;
+const ITEM = /^\s*-\s+/;
+/** Far more than any real block, and little enough to read at once. */
+const MAX_BLOCK = 256 * 1024;
+
+/** Whether the text starts with front matter that is meant for mail. */
+export const hasMailFrontMatter = (source: string): boolean => isForMail(readBlock(source));
+
+export async function readFrontMatter(source: string, name: string): Promise<FrontMatter> {
+  const block = readBlock(source);
+  const { entries, strayLine, end } = block;
+  const where = `The front matter of ${name}`;
+  if (isForMail(block)) {
+    if (end === undefined) throw new InputError(`${where} has no end. Close it with a line of three dashes.`);
+    if (strayLine)
+      throw new InputError(`${where} has no "key: value" on line ${strayLine}. Indent the line, or move it below.`);
+  } else if (entries.length === 0 || strayLine || end === undefined) {
+    return { body: source, fields: {}, notes: [] };
+  } else if (entries.every(isSentence)) {
+    const note = `The lines between the rules at the top of ${name} set no field of the message, so they go as text.`;
+    return { body: source, fields: {}, notes: [note] };
+  }
+
+  const { fields, unused } = await readFields(entries);
+  const keys = [...new Set(unused)].map(key => `"${key}"`).join(', ');
+  const note = `${where} has ${keys}, which is neither used nor sent. It may set to, cc, bcc, from, reply-to and subject, the last once.`;
+  return { body: source.slice(end).replace(/^[\r\n]+/, ''), fields, notes: keys ? [note] : [] };
+}
+
+function readBlock(source: string) {
+  const opening = OPENING.exec(source.slice(0, 1024))?.[0] ?? '';
+  const rest = opening && source.slice(opening.length, MAX_BLOCK);
+  const closing = CLOSING.exec(rest);
+  const entries: Entry[] = [];
+  let strayLine: number | undefined;
+  let indent: number | undefined;
+  for (const [index, line] of rest
+    .slice(0, closing?.index)
+    .split(/\r\n?|\n/)
+    .entries()) {
+    const depth = line.search(/\S/);
+    if (line.charAt(depth) === '#' && depth <= (indent ?? depth)) continue;
+    if (depth >= 0) indent ??= depth;
+    const [, key, value = ''] = (depth <= (indent ?? 0) && KEY.exec(line.trimStart())) || [];
+    if (key) entries.push({ key, lines: [value] });
+    else if (depth !== indent || /^\s*[-\]}]/.test(line)) entries.at(-1)?.lines.push(line);
+    else strayLine ??= opening.split(/\r\n?|\n/).length + index;
+    // A rule followed by prose is a rule.
+    if (strayLine && entries.length === 0) break;
+  }
+  return { entries, strayLine, end: closing ? opening.length + closing.index + closing[0].length : undefined };
+}
+
+const isForMail = ({ entries }: { entries: Entry[] }) => entries.some(({ key }) => MAIL_KEY.test(key));
+
+/** Such as `Note: mind the gap`. Tools write their keys in lower case, and an address may be a mistyped `Bbc:`. */
+const isSentence = ({ key, lines }: Entry) => !/^([a-z]|Title$)/.test(key) && !lines.join().includes('@');
+
+async function readFields(entries: readonly Entry[]) {
+  const fields: { -readonly [Key in keyof FrontMatter['fields']]: FrontMatter['fields'][Key] } = {};
+  const unused: string[] = [];
+  let title: string | undefined;
+  for (const { key, lines } of entries) {
+    const known = key.toLowerCase().replace(/^reply[-_ ]?to$/, 'replyTo');
+    if (known === 'to' || known === 'cc' || known === 'bcc' || known === 'replyTo')
+      (fields[known] ??= []).push(...(await readList(lines)));
+    // To Pandoc, `from` is a format.
+    else if (known === 'from' && lines.join().includes('@')) fields.from = (await readList(lines)).join(', ');
+    else if (known === 'subject' && !fields.subject) fields.subject = await readText(lines);
+    else if (known === 'title') title = await readText(lines);
+    else unused.push(key);
+  }
+  if (title) fields.subject ||= title;
+  return { fields, unused };
+}
+
+async function readText(lines: readonly string[]): Promise<string> {
+  const value = await readYaml(lines.join('\n'));
+  return unfold(typeof value === 'string' ? value.split('\n') : lines);
+}
+
+async function readList(lines: readonly string[]): Promise<string[]> {
+  const value = await readYaml(lines.join('\n'));
+  const yaml = [value].flat();
+  if (yaml.every(item => typeof item === 'string')) return yaml.filter(item => item.trim());
+  const bare = lines.map(line => line.replace(/(^|\s)#(?!\d).*/, '')).filter(line => line.trim());
+  if (!bare.some(line => ITEM.test(line))) return bare.length > 0 ? [bare.map(line => line.trim()).join('\n')] : [];
+  return Promise.all(bare.map(line => readText([line.replace(ITEM, '')])));
+}
+
+const unfold = (lines: readonly string[]) =>
+  lines
+    .map(line => line.trim())
+    .filter(Boolean)
+    .join(' ');
+
+/** Undefined unless the text is in YAML's own notation, and valid. */
+async function readYaml(text: string): Promise<unknown> {
+  if (!/^\s*(["'[]|[|>][+\d-]{0,2} *\n)/.test(text)) return undefined;
+  const { parse } = await import('yaml');
+  try {
+    // The failsafe schema keeps `1.10` as it is written.
+    return (parse(`value: ${text}`, { schema: 'failsafe', logLevel: 'error' }) as { value: unknown }).value;
+  } catch {
+    return undefined;
+  }
+}
