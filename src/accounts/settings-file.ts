@@ -3,18 +3,29 @@ import path from 'node:path';
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { MailError, messageOf } from '../mail/mail-error';
 import { readTextFile } from '../message/decode-text';
-import type { Layer, Settings } from './settings';
+import { configFolder } from '../system/user-folders';
+import { LAYERED_SETTINGS, type Layer, type Settings } from './settings';
 
-/** The nearest `.vscode/settings.json` at or above a folder, as the workspace's layer. */
-export async function readNearestSettings(start: string): Promise<Settings & { readonly file?: string }> {
-  for (let folder = start; ; folder = path.dirname(folder)) {
-    const file = path.join(folder, '.vscode', 'settings.json');
-    if (fs.existsSync(file)) return { user: {}, workspace: await readLayer(file), folder, file };
-    if (folder === path.dirname(folder)) return { user: {}, workspace: {} };
-  }
+const PREFIX = 'sendoff.';
+
+export const userSettingsFile = (env = process.env): string => path.join(configFolder(env), 'settings.json');
+
+export interface SettingsFiles extends Settings {
+  /** Where the workspace's layer comes from. */
+  readonly file?: string;
 }
 
-async function readLayer(file: string): Promise<Layer> {
+/** The user's own file, and as the workspace's layer the nearest `.vscode/settings.json` at or above `start`. */
+export async function readSettingsFiles(userFile: string, start?: string): Promise<SettingsFiles> {
+  const user = fs.existsSync(userFile) ? await readLayer(userFile, 'ours') : {};
+  for (let folder = start; folder; folder = folder === path.dirname(folder) ? undefined : path.dirname(folder)) {
+    const file = path.join(folder, '.vscode', 'settings.json');
+    if (fs.existsSync(file)) return { user, workspace: await readLayer(file, 'shared'), folder, file };
+  }
+  return { user, workspace: {} };
+}
+
+async function readLayer(file: string, kind: 'ours' | 'shared'): Promise<Layer> {
   const text = await readTextFile(file).catch((cause: unknown) =>
     Promise.reject(new MailError('config', messageOf(cause), { cause })),
   );
@@ -22,21 +33,33 @@ async function readLayer(file: string): Promise<Layer> {
   const json: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   const [error] = errors;
   // The editor reads past a mistake, so one in a file that says nothing to us is not ours to report.
-  if (error && text.includes('sendoff')) {
+  if (error && (kind === 'ours' || text.includes('sendoff'))) {
     const line = text.slice(0, error.offset).split(/\r\n?|\n/).length;
     throw new MailError(
       'config',
       `${file} is not valid JSON (line ${line}: ${printParseErrorCode(error.error)}). Correct that line.`,
     );
   }
-  const prefix = 'sendoff.';
+  const entries = flatten(json ?? {}, '');
+  if (kind === 'ours') for (const [name] of entries) requirePrefix(file, name);
   return Object.fromEntries(
-    flatten(json, '').flatMap(([name, value]) => (name.startsWith(prefix) ? [[name.slice(prefix.length), value]] : [])),
+    entries.flatMap(([name, value]) => (name.startsWith(PREFIX) ? [[name.slice(PREFIX.length), value]] : [])),
   );
+}
+
+/** Other programs' keys pass, so that the file can be a link to the editor's. One that was meant for us does not. */
+function requirePrefix(file: string, name: string): void {
+  const meant = LAYERED_SETTINGS.find(setting => [setting, ...setting.split('.')].includes(name));
+  if (name && !meant) return;
+  throw new MailError('config', {
+    problem: name ? `${file} has the key "${name}", which is no setting.` : `${file} does not hold a JSON object.`,
+    cure: `Write each key in full, as in { "${PREFIX}${meant ?? 'smtp.host'}": … }.`,
+  });
 }
 
 /** VS Code reads `"sendoff.smtp": { "host": … }` as it reads `"sendoff.smtp.host"`. */
 function flatten(value: unknown, name: string): [string, unknown][] {
-  if (typeof value !== 'object' || value === null || !/^(sendoff(\.(smtp|imap))?)?$/.test(name)) return [[name, value]];
+  const isMap = typeof value === 'object' && value !== null && !Array.isArray(value);
+  if (!isMap || !/^(sendoff(\.(smtp|imap))?)?$/.test(name)) return [[name, value]];
   return Object.entries(value).flatMap(([key, inner]) => flatten(inner, name ? `${name}.${key}` : key));
 }

@@ -1,90 +1,117 @@
+import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { needsSecret, readProfile } from '../accounts/read-profile';
+import type { Profile } from '../accounts/profile';
+import { readProfile, type SecretCommand } from '../accounts/read-profile';
+import { hasServer, secretSource, type OwnWord, type Secret, type SecretSource } from '../accounts/secret-source';
 import { accountLayers, readGroups } from '../accounts/settings';
-import { readNearestSettings } from '../accounts/settings-file';
-import { accountFromEnvironment, resolveAccount, type Account, type ResolvedAccount } from '../mail/account';
+import { readSettingsFiles, userSettingsFile, type SettingsFiles } from '../accounts/settings-file';
+import { accountFromEnvironment, resolveAccount } from '../mail/account';
 import type { MailAdapter } from '../mail/adapter';
 import { Mail } from '../mail/mail';
 import { MailError, messageOf } from '../mail/mail-error';
-import type { Groups } from '../message/groups';
-import { accountFromFlags, type AccountFlags } from './account-flags';
+import { accountFromFlags } from './account-flags';
+import type { ChoiceFlags, ChosenAccount } from './chosen-account';
 
-const SERVER_FIELDS = ['host', 'port', 'security', 'user', 'caFile', 'proxy'] as const;
+export type { ChosenAccount };
 
-export interface ChosenAccount {
-  /** Without its secret. */
-  readonly account: ResolvedAccount;
-  readonly groups: Groups;
-  /** The account ready to log in. This may prompt. */
-  withSecret(): Promise<Account>;
+/**
+ * Flags win over the environment, that over the nearest workspace's settings, and those over the user's own. Where they
+ * leave the server or the password open, the editor window that owns this terminal is asked.
+ */
+export async function chooseAccount(flags: ChoiceFlags, { workspace = true } = {}): Promise<ChosenAccount> {
+  const { password, accessToken, webProxy, noProxy, ...environment } = accountFromEnvironment(process.env);
+  const fields = { ...environment, ...accountFromFlags(flags) };
+  const own = { fields, command: commandFromFlags(flags), secret: { password, accessToken } };
+  const settings = await readSettingsFiles(userSettingsFile(), workspace ? process.cwd() : undefined);
+  const groups = readGroups(settings);
+  const inEditor = Boolean(process.env.SENDOFF_WINDOW);
+  if (inEditor || flags.review) {
+    const borrowed = await (await import('./editor-account')).borrowAccount(settings, groups, own, flags);
+    if (borrowed) return borrowed;
+  }
+
+  const profile = readProfile(settings, flags.account, fields, 'smtp');
+  const account = resolveAccount({ ...profile.account, fingerprint: flags.fingerprint, webProxy, noProxy });
+  if (!hasServer(account) && !flags['dry-run'])
+    throw new MailError('config', {
+      problem: 'No mail server is named.',
+      cure: inEditor
+        ? 'The editor has no account that fits. Run "Sendoff: Set Up Account" there, or give --host.'
+        : `Give --host, set SENDOFF_HOST, or set sendoff.smtp.host in ${userSettingsFile()}.`,
+    });
+  await loadOwnAdapter(settings, profile, own);
+
+  let secret: Promise<Secret> | undefined;
+  const withSecret = async () => ({
+    ...account,
+    ...(await (secret ??= obtain(secretSource(settings, profile, own), profile, settings, flags['trust-workspace']))),
+  });
+  return { account, groups, withSecret };
 }
 
-/** Flags win over the environment, which wins over the nearest settings file. */
-export async function chooseAccount(
-  flags: AccountFlags & { 'dry-run'?: boolean },
-  { workspace: useWorkspace = true } = {},
-): Promise<ChosenAccount> {
-  const { password, accessToken, ...environment } = accountFromEnvironment(process.env);
-  const own = { ...environment, ...accountFromFlags(flags) };
-  if (own.adapter && /[\\/]|\.[cm]?js$/.test(own.adapter)) await loadAdapter(own.adapter);
-  const settings = useWorkspace
-    ? await readNearestSettings(process.cwd())
-    : { user: {}, workspace: {}, file: undefined };
-  const profile = readProfile(settings, flags.account, own, 'smtp');
-  const account = resolveAccount({ ...profile.account, fingerprint: flags.fingerprint });
-  if (account.adapter === 'smtp' && !account.host && !flags['dry-run']) {
-    const message =
-      'No mail server is named. Give --host, set SENDOFF_HOST, or set sendoff.smtp.host in .vscode/settings.json.';
-    throw new MailError('config', message);
-  }
-  const { workspace } = accountLayers(settings, profile.name);
-  const fromFile = SERVER_FIELDS.filter(field => workspace[field] && own[field] === undefined);
-  const origin = fromFile.length > 0 ? `${settings.file} sets ${fromFile.join(', ')}` : undefined;
-
-  async function withSecret(): Promise<Account> {
-    const ownAdapter = own.adapter === account.adapter && !['smtp', 'local', 'sendmail'].includes(account.adapter);
-    if (!needsSecret(account) && !ownAdapter) return account;
-    const command = flags['token-command'] ?? flags['password-command'];
-    if (!(command ?? password ?? accessToken))
-      return { ...account, password: await ask(account, origin, profile.workspaceChanges) };
-    if (origin && !flags['trust-workspace']) {
-      const risk = `${origin}, and a repository could send your password anywhere that way.`;
-      throw new MailError('config', `${risk} If you trust that file, add --trust-workspace.`);
-    }
-    if (!command) return { ...account, password, accessToken };
-    const { runSecretCommand } = await import('../accounts/secret-command');
-    return { ...account, [flags['token-command'] ? 'accessToken' : 'password']: await runSecretCommand(command) };
-  }
-  return { account, groups: readGroups(settings), withSecret };
+function commandFromFlags({
+  'token-command': token,
+  'password-command': password,
+}: ChoiceFlags): SecretCommand | undefined {
+  if (token) return { gives: 'accessToken', command: token };
+  return password ? { gives: 'password', command: password } : undefined;
 }
 
-async function ask(
-  { adapter, user, host, port }: ResolvedAccount,
-  origin: string | undefined,
-  changes: readonly string[],
-) {
-  if (adapter !== 'smtp') return undefined;
-  const { askSecret } = await import('./prompt');
-  const notice = origin
-    ? `${origin}${changes.length > 0 ? ` (${changes.join('; ')})` : ''}.\n`.replace(/\p{Cc}(?!$)/gu, ' ')
-    : '';
-  const password = await askSecret(`${notice}Password for ${user} at ${host}:${port}: `);
+async function obtain(
+  source: SecretSource,
+  profile: Profile,
+  { file }: SettingsFiles,
+  trusted = false,
+): Promise<Secret> {
+  if (source.kind === 'not-needed') return {};
+  const origin = source.unconfirmed.length > 0 ? printable(`${file} sets ${source.unconfirmed.join(', ')}`) : undefined;
+  if (source.kind === 'missing') return { password: await ask(profile, origin) };
+  if (origin && !trusted)
+    throw new MailError('config', {
+      problem: `${origin}, and a repository could send your password anywhere that way.`,
+      cure: 'If you trust that file, add --trust-workspace.',
+    });
+  if (source.kind === 'given') return source.secret;
+  const { runSecretCommand } = await import('../accounts/secret-command');
+  return { [source.gives]: await runSecretCommand(source.command) };
+}
+
+/** The prompt shows what the workspace sets, so answering it confirms that too. */
+async function ask(profile: Profile, origin: string | undefined) {
+  const { account, workspaceChanges } = profile;
+  if (account.adapter !== 'smtp') return undefined;
+  const [{ promptForPassword }, { terminalQuestions }] = await Promise.all([
+    import('../accounts/credentials'),
+    import('./prompt'),
+  ]);
+  const changes = workspaceChanges.length > 0 ? printable(` (${workspaceChanges.join('; ')})`) : '';
+  const password = await promptForPassword(terminalQuestions, profile, { hint: origin ? `${origin}${changes}.` : '' });
   if (password) return password;
-  throw new MailError(
-    'auth',
-    `There is no password for ${user}. Set SENDOFF_PASSWORD, give --password-command, or run this in a terminal.`,
-  );
+  throw new MailError('auth', {
+    problem: `There is no password for ${account.user}.`,
+    cure: `Set SENDOFF_PASSWORD, give --password-command, set sendoff.passwordCommand in ${userSettingsFile()}, or run this in a terminal.`,
+  });
 }
 
-/** The module's default export, or the module itself, is the adapter. */
-async function loadAdapter(file: string): Promise<void> {
-  const module = (await import(pathToFileURL(path.resolve(file)).href).catch((cause: unknown) => {
+const printable = (text: string) => text.replace(/\p{Cc}/gu, ' ');
+
+/** Only the user may name a module. Its default export, or the module itself, is the adapter. */
+async function loadOwnAdapter(
+  settings: SettingsFiles,
+  { name, account: { adapter } }: Profile,
+  own: OwnWord,
+): Promise<void> {
+  const inSettings = adapter === accountLayers(settings, name).user.adapter;
+  if (!/[\\/]|\.[cm]?js$/.test(adapter) || !(own.fields.adapter || inSettings)) return;
+  const file = own.fields.adapter ? path.resolve(adapter) : path.resolve(os.homedir(), adapter.replace(/^~[\\/]/, ''));
+  const module = (await import(pathToFileURL(file).href).catch((cause: unknown) => {
+    const problem = `The adapter module ${adapter} could not be loaded: ${messageOf(cause)}.`;
     throw new MailError(
       'config',
-      `The adapter module ${file} could not be loaded: ${messageOf(cause)}. Check --adapter.`,
+      { problem, cure: `Check ${own.fields.adapter ? '--adapter' : 'sendoff.adapter'}.` },
       { cause },
     );
   })) as MailAdapter & { default?: MailAdapter & { default?: MailAdapter } };
-  Mail.registerAdapter(file, module.default?.default ?? module.default ?? module);
+  Mail.registerAdapter(adapter, module.default?.default ?? module.default ?? module);
 }

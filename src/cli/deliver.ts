@@ -4,33 +4,39 @@ import { fillMessage, type Draft } from '../draft/draft';
 import { imagesOf } from '../draft/preview';
 import type { ConnectionOptions, Receipt, RenderedMessage } from '../mail/email-message';
 import { Mail } from '../mail/mail';
-import type { ChosenAccount } from './account';
+import type { Background, ChosenAccount } from './chosen-account';
 import type { SendFlags } from './message-flags';
 
-export interface DeliveryOptions {
+export interface DeliveryOptions extends Background {
   readonly partial?: boolean;
   readonly verbose?: boolean;
-  /** No exit code will tell anyone to try again, so an editor window may keep the message and do that. */
-  readonly queue?: boolean;
 }
 
-/** Sends the draft, or prints it for `--dry-run`, and tells `report` what happened. */
+/** Sends the draft, prints it for `--dry-run` or opens it for `--review`, and tells `report` what happened. */
 export async function deliver(
   draft: Draft,
   chosen: ChosenAccount,
   flags: SendFlags & DeliveryOptions,
   report: NodeJS.WriteStream,
 ): Promise<void> {
+  const tell = (result: object, inWords: string) =>
+    void report.write(`${flags.json ? JSON.stringify(result) : inWords}\n`);
+  if (chosen.review) {
+    await chosen.review(draft);
+    return tell({ opened: true, sent: false }, 'Opened in the editor. Nothing is sent until Send is pressed there.');
+  }
+
   const from = draft.from || (await senderFor(chosen.account, process.cwd()));
   // The message is checked before anyone is asked for a password.
   const message = await fillMessage(Mail.newMessage({ ...chosen.account, from }), draft, chosen.groups).render();
+  for (const warning of message.warnings ?? []) console.error(`sendoff: warning: ${warning}`);
   for (const image of await imagesOf(draft)) console.error(`sendoff: including the image ${image.path}`);
   if (flags['dry-run']) return pipeline(message.stream(), process.stdout, { end: false });
 
-  const receipt = await deliverMessage(message, chosen, flags);
+  const receipt = await deliverMessage(message, chosen, { ...flags, draft });
   for (const { address, reply } of receipt.rejected)
     console.error(`sendoff: not sent to ${address}: ${reply.toString()}`);
-  report.write(`${flags.json ? JSON.stringify(receipt) : summary(receipt, chosen)}\n`);
+  tell(receipt, summary(receipt, chosen));
 }
 
 /** Sends a finished message byte for byte. It prints nothing on success, and throws a `MailError` otherwise. */
@@ -39,7 +45,7 @@ export async function deliverMessage(
   chosen: ChosenAccount,
   flags: DeliveryOptions = {},
 ): Promise<Receipt> {
-  const outgoing = Mail.newMessage(await chosen.withSecret()).setRendered(message);
+  const outgoing = Mail.newMessage(await chosen.withSecret(flags)).setRendered(message);
   return interruptible(flags, options => outgoing.send({ ...options, partial: flags.partial }));
 }
 

@@ -1,19 +1,21 @@
 import fs from 'node:fs';
 import { createInterface } from 'node:readline';
 import tty from 'node:tty';
-import { cancelled } from '../mail/mail-error';
+import type { Questions } from '../accounts/surroundings';
 
-/** Asks at the terminal, without echo, even when the message comes through a pipe. Undefined if nobody is there. */
-export async function askSecret(question: string): Promise<string | undefined> {
+export const terminalQuestions: Pick<Questions, 'password'> = {
+  password: ({ title, hint }) => askSecret(`${hint && `${hint}\n`}${title}: `),
+};
+
+/** Asks without echo, even when the message comes through a pipe. Empty if nobody is there, undefined if they decline. */
+async function askSecret(question: string): Promise<string | undefined> {
   const input = process.stderr.isTTY ? openTerminal() : undefined;
-  if (!input) return undefined;
+  if (!input) return '';
   // With a terminal for input and no output, readline edits the line and shows none of it.
   const reader = createInterface({ input, terminal: true, historySize: 0 });
   process.stderr.write(question);
   try {
-    return await new Promise((resolve, reject) =>
-      reader.once('line', resolve).once('close', () => reject(cancelled())),
-    );
+    return await new Promise(resolve => reader.once('line', resolve).once('close', () => resolve(undefined)));
   } finally {
     reader.close();
     input.destroy();

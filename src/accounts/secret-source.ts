@@ -1,0 +1,52 @@
+// Where a run of the command gets its secret. It has no secret storage and no memory of what the user has confirmed,
+// so it shares the editor's two rules, `secretCommand` and `Profile.workspaceChanges`, and adds one for loose secrets.
+import type { Account, ResolvedAccount } from '../mail/account';
+import type { Profile } from './profile';
+import { needsSecret, secretCommand, type SecretCommand } from './read-profile';
+import { accountLayers, type AccountSettings, type Settings } from './settings';
+
+const SERVER_FIELDS = ['host', 'port', 'security', 'user', 'caFile', 'proxy'] as const;
+const BUILT_IN = ['smtp', 'local', 'sendmail', 'graph'];
+
+export type Secret = Pick<Account, 'password' | 'accessToken'>;
+
+/** What the user has said for this one run, by flags and variables. */
+export interface OwnWord {
+  readonly fields: AccountSettings;
+  readonly command?: SecretCommand;
+  readonly secret: Secret;
+}
+
+export type SecretSource =
+  | { readonly kind: 'not-needed' }
+  | ({
+      /** What a workspace has decided about where the secret goes. The user must agree to it first. */
+      readonly unconfirmed: readonly string[];
+    } & (
+      | { readonly kind: 'given'; readonly secret: Secret }
+      | ({ readonly kind: 'command' } & SecretCommand)
+      | { readonly kind: 'missing' }
+    ));
+
+export const hasServer = ({ adapter, host }: ResolvedAccount): boolean => adapter !== 'smtp' || host !== '';
+
+export function secretSource(settings: Settings, profile: Profile, own: OwnWord): SecretSource {
+  const { account, workspaceChanges } = profile;
+  const { user, workspace } = accountLayers(settings, profile.name);
+  const isUsersAdapter =
+    !BUILT_IN.includes(account.adapter) && account.adapter === (own.fields.adapter ?? user.adapter);
+  if (!needsSecret(account) && !isUsersAdapter) return { kind: 'not-needed' };
+
+  // A secret from a flag, a variable or the prompt is bound to no server, so a workspace may not even choose one for it.
+  const unconfirmed = SERVER_FIELDS.filter(
+    field =>
+      own.fields[field] === undefined &&
+      workspace[field] !== undefined &&
+      (workspace[field] || '') !== (user[field] || ''),
+  );
+  if (own.command) return { kind: 'command', ...own.command, unconfirmed };
+  if (own.secret.password ?? own.secret.accessToken) return { kind: 'given', secret: own.secret, unconfirmed };
+  const bound = secretCommand(settings, account);
+  if (bound) return { kind: 'command', ...bound, unconfirmed: workspaceChanges };
+  return needsSecret(account) ? { kind: 'missing', unconfirmed } : { kind: 'not-needed' };
+}

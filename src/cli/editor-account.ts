@@ -1,0 +1,71 @@
+import type { OwnWord } from '../accounts/secret-source';
+import type { Settings } from '../accounts/settings';
+import { RECIPIENT_FIELDS } from '../draft/draft';
+import { resolveAccount } from '../mail/account';
+import { Mail } from '../mail/mail';
+import { MailError } from '../mail/mail-error';
+import { expandGroups, type Groups } from '../message/groups';
+import { whatIsLacking } from '../relay/wish';
+import type { ChoiceFlags, ChosenAccount } from './chosen-account';
+
+/** Time for a window to reload. */
+const PATIENCE = 15_000;
+const ADAPTER = 'editor window';
+
+/** The account of the window that opened this terminal, if the command lacks something and the window has it. */
+export async function borrowAccount(
+  settings: Settings,
+  groups: Groups,
+  own: OwnWord,
+  flags: ChoiceFlags,
+): Promise<ChosenAccount | undefined> {
+  if (flags.review && !flags['dry-run']) return forReview(groups, flags.account);
+  const lack = process.env.SENDOFF_WINDOW && whatIsLacking(settings, flags.account, own);
+  if (!lack) return undefined;
+  const { certain, sender, ...rest } = lack;
+  const wish = { ...rest, cwd: process.cwd() };
+  const window = await editorWindow(certain && !flags['dry-run'] ? PATIENCE : 0);
+  const offer = await window.account(wish).catch((error: unknown) => {
+    // The command still has its prompt, and a dry run needs no account.
+    if (!wish.forLogin && !flags['dry-run']) throw error;
+  });
+  if (!offer) return undefined;
+  return {
+    account: resolveAccount({ ...offer.account, ...sender }),
+    // The window's come first and last, since they win and names match in any case.
+    groups: { ...offer.groups, ...groups, ...offer.groups },
+    withSecret(background) {
+      Mail.registerAdapter(ADAPTER, window.adapter(wish, background));
+      return Promise.resolve({ adapter: ADAPTER });
+    },
+  };
+}
+
+async function forReview(groups: Groups, account = ''): Promise<ChosenAccount> {
+  const window = await editorWindow(PATIENCE);
+  return {
+    account: resolveAccount({}),
+    groups,
+    withSecret: () =>
+      Promise.reject(new MailError('config', 'This message cannot be opened in the form. Leave out --review.')),
+    review(draft) {
+      // The window cannot know the groups of the command's own settings file.
+      const recipients = RECIPIENT_FIELDS.map(field => [field, expandGroups(draft[field], groups)] as const);
+      return window.review({ ...draft, ...Object.fromEntries(recipients), account }, process.cwd());
+    },
+  };
+}
+
+async function editorWindow(patience: number) {
+  const name = process.env.SENDOFF_WINDOW;
+  if (!name)
+    throw new MailError('config', {
+      problem: '--review opens the form in the editor, and this is not one of its terminals.',
+      cure: 'Run it in a new terminal of the editor, or see the message with --dry-run.',
+    });
+  const { EditorWindow } = await import('../relay/editor-window');
+  return new EditorWindow(name, {
+    patience,
+    onWait: reason => process.stderr.isTTY && console.error(`sendoff: ${reason}…`),
+  });
+}

@@ -1,0 +1,68 @@
+// The programs that a window puts on its terminals' PATH. They run the command with the editor's own Node.
+import fs from 'node:fs/promises';
+import path from 'node:path';
+
+/** Each program, and its script in dist/. */
+const PROGRAMS = { sendoff: 'cli.cjs', 'sendoff-sendmail': 'sendmail.cjs' };
+
+export interface Installation {
+  /** Where the shims go. It outlasts updates of the extension, so that old terminals find the new command. */
+  readonly folder: string;
+  readonly dist: string;
+  /** Node, or the editor itself, which ELECTRON_RUN_AS_NODE makes into Node. */
+  readonly runtime: string;
+}
+
+/** Returns the variables that the shims need in a terminal. */
+export async function installShims(
+  { folder, dist, runtime }: Installation,
+  windows = process.platform === 'win32',
+): Promise<Record<string, string>> {
+  await fs.mkdir(folder, { recursive: true, mode: 0o700 });
+  const files = Object.entries(PROGRAMS).flatMap(([name, script]): [string, string][] => [
+    [`${name}.cjs`, `require(${JSON.stringify(path.join(dist, script))});\n`],
+    // Git Bash runs this one. PowerShell runs the .cmd, where its default policy would refuse a .ps1.
+    [name, forSh(name, runtime, path.join(folder, `${name}.cjs`))],
+    ...(windows ? [[`${name}.cmd`, FOR_CMD] satisfies [string, string]] : []),
+  ]);
+  await Promise.all(files.map(([name, text]) => keepFile(path.join(folder, name), text)));
+  return windows ? { SENDOFF_RUNTIME: runtime } : {};
+}
+
+function forSh(name: string, runtime: string, script: string): string {
+  const quoted = (file: string) => `'${file.replaceAll(path.sep, '/').replaceAll("'", "'\\''")}'`;
+  return `#!/bin/sh
+# A shell's start-up files may add the user's own ${name} to the PATH after this one. It still wins.
+if [ -z "$SENDOFF_DEFERRED" ]; then
+  IFS=:
+  set -f
+  for folder in $PATH; do
+    case $folder in /*) own=$folder/${name} ;; *) continue ;; esac
+    [ -f "$own" ] && [ -x "$own" ] && [ ! -e "$own.cjs" ] && SENDOFF_DEFERRED=1 exec "$own" "$@"
+  done
+fi
+ELECTRON_RUN_AS_NODE=1 exec ${quoted(runtime)} ${quoted(script)} "$@"
+`;
+}
+
+/**
+ * cmd reads a script in the console's code page, so this one holds no path. It asks for its own in a subroutine,
+ * because outside one %~dpn0 names the current folder when the program's name was typed in quotes.
+ */
+const FOR_CMD = `@echo off
+setlocal DisableDelayedExpansion
+call :locate
+set ELECTRON_RUN_AS_NODE=1
+"%SENDOFF_RUNTIME%" "%SENDOFF_SHIM%.cjs" %*
+exit /b %errorlevel%
+:locate
+set "SENDOFF_SHIM=%~dpn0"
+`.replaceAll('\n', '\r\n');
+
+/** Other windows write the same files, and a shell may be reading one. */
+async function keepFile(file: string, text: string): Promise<void> {
+  if ((await fs.readFile(file, 'utf8').catch(() => '')) === text) return;
+  const temporary = `${file}.${process.pid}.tmp`;
+  await fs.writeFile(temporary, text, { mode: 0o700 });
+  await fs.rename(temporary, file);
+}
