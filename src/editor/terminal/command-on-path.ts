@@ -1,0 +1,31 @@
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { digest } from '../../accounts/digest';
+import { listen, type OnCall } from '../../relay/channel';
+import { installShims } from '../../relay/shims';
+
+/** Puts `sendoff` on the PATH of this window's terminals, and takes its calls. */
+export async function offerCommand(context: vscode.ExtensionContext, onCall: OnCall): Promise<void> {
+  const environment = context.environmentVariableCollection;
+  if (!vscode.workspace.getConfiguration('sendoff').get('terminal.enabled')) return environment.clear();
+
+  const home = path.join(context.globalStorageUri.fsPath, 'terminal');
+  const folder = path.join(home, 'bin');
+  // The first folder stays the same through a reload, and when more are added.
+  const name = path.join(home, 'windows', digest([vscode.workspace.workspaceFolders?.[0]?.uri.toString()]));
+  const shims = installShims({ folder, dist: context.asAbsolutePath('dist'), runtime: process.execPath });
+  const [variables, listener] = await Promise.all([shims, listen(name, onCall)]);
+  context.subscriptions.push(
+    listener,
+    vscode.window.onDidChangeWindowState(({ focused }) => focused && listener.comeFirst().catch(() => undefined)),
+  );
+
+  environment.description = 'Adds the `sendoff` command, which can send mail through this window.';
+  for (const [variable, value] of Object.entries({ ...variables, SENDOFF_WINDOW: name }))
+    environment.replace(variable, value);
+  // A login shell may set the PATH anew, so it is added again once the shell is up. Git Bash would misread it then.
+  environment.append('PATH', path.delimiter + folder, {
+    applyAtProcessCreation: true,
+    applyAtShellIntegration: process.platform !== 'win32',
+  });
+}
