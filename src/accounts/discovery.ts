@@ -1,9 +1,9 @@
 import dns from 'node:dns/promises';
-import { XMLParser } from 'fast-xml-parser';
-import * as v from 'valibot';
+import { getDomain } from 'tldts';
 import { resolveAccount, type Security } from '../mail/account';
 import { domainOf } from '../message/address';
-import { PROVIDERS, type Provider } from './providers';
+import { serversIn } from './autoconfig';
+import { providerForServer, PROVIDERS, type Provider } from './providers';
 
 /** A suggestion for the user to confirm: DNS answers can be forged. */
 export interface Discovery {
@@ -20,7 +20,10 @@ const LOOKUP_TIMEOUT = 5000;
 const MAX_AUTOCONFIG = 256 * 1024;
 const MAX_REDIRECTS = 3;
 
-/** Finds an address's submission server: the provider table, its MX, autoconfig, then SRV. Only the domain is sent out. */
+/**
+ * Finds an address's submission server: by the provider table, by autoconfig for the domain and then for whoever receives
+ * its mail (draft-ietf-mailmaint-autoconfig), then by SRV. Only the domain is sent out.
+ */
 export async function discoverServer(address: string, lookups?: Lookups): Promise<Discovery | undefined> {
   const domain = domainOf(address);
   const known = PROVIDERS.find(({ domains }) => domains?.test(domain));
@@ -32,75 +35,53 @@ export async function discoverServer(address: string, lookups?: Lookups): Promis
     resolver: new dns.Resolver({ timeout: LOOKUP_TIMEOUT / 2, tries: 2 }),
     fetch,
   };
-  const autoconfigs = (url: string) => () => byAutoconfig(url, address, get);
-  // The later ways run together, so that dead ends do not add up, and are believed in this order.
-  const stages = [
-    [() => byExchanger(domain, resolver)],
-    [
-      autoconfigs(`https://autoconfig.${domain}/mail/config-v1.1.xml`),
-      autoconfigs(`https://${domain}/.well-known/autoconfig/mail/config-v1.1.xml`),
-      autoconfigs(`https://autoconfig.thunderbird.net/v1.1/${domain}`),
-      () => byService(domain, '_submissions', 'tls', resolver),
-      () => byService(domain, '_submission', 'starttls', resolver),
-    ],
+  const exchanger = await bestExchanger(domain, resolver).catch(() => '');
+  const hoster = PROVIDERS.find(({ exchangers }) => exchangers?.test(exchanger));
+  if (hoster) return { provider: hoster, foundBy: "the domain's MX record" };
+
+  const byAutoconfig = async (url: string, how = '') =>
+    firstUsable(serversIn(await download(url, get), address), new URL(url).host + how);
+  // These run together, so that dead ends do not add up, and are believed in this order.
+  const attempts = [
+    byAutoconfig(ownFile(domain)),
+    byAutoconfig(`https://${domain}/.well-known/autoconfig/mail/config-v1.1.xml`),
+    byAutoconfig(databaseFile(domain)),
+    ...[ownFile, databaseFile].flatMap(file =>
+      hostingDomains(exchanger, domain).map(name => byAutoconfig(file(name), ", through the domain's MX record")),
+    ),
+    byService(domain, '_submissions', 'tls', resolver),
+    byService(domain, '_submission', 'starttls', resolver),
   ];
-  for (const stage of stages) {
-    for (const attempt of stage.map(way => way().catch(() => undefined))) {
-      const found = await attempt;
-      if (found) return found;
-    }
+  for (const attempt of attempts.map(way => way.catch(() => undefined))) {
+    const found = await attempt;
+    if (found) return found;
   }
   return undefined;
 }
 
-async function byExchanger(domain: string, resolver: Lookups['resolver']): Promise<Discovery | undefined> {
+const ownFile = (domain: string) => `https://autoconfig.${domain}/mail/config-v1.1.xml`;
+const databaseFile = (domain: string) => `https://autoconfig.thunderbird.net/v1.1/${domain}`;
+
+async function bestExchanger(domain: string, resolver: Lookups['resolver']): Promise<string> {
   const [best] = (await resolver.resolveMx(domain)).sort((a, b) => a.priority - b.priority);
-  const provider = PROVIDERS.find(({ exchangers }) => exchangers?.test(best?.exchange.toLowerCase() ?? ''));
-  return provider && { provider, foundBy: "the domain's MX record" };
+  return best?.exchange.toLowerCase() ?? '';
+}
+
+/** For mx.eu.example.com: eu.example.com, then example.com. Never a public suffix: anyone may own autoconfig.co.uk. */
+function hostingDomains(exchanger: string, domain: string): string[] {
+  const registered = getDomain(exchanger, { allowPrivateDomains: true });
+  if (!registered) return [];
+  const parent = exchanger === registered ? registered : exchanger.slice(exchanger.indexOf('.') + 1);
+  return [...new Set([parent, registered])].filter(name => name !== domain);
 }
 
 /** RFC 6186 and RFC 8314 5.1. A target of "." says that there is no such service. */
 async function byService(domain: string, service: string, security: Security, resolver: Lookups['resolver']) {
-  const [best] = (await resolver.resolveSrv(`${service}._tcp.${domain}`)).sort(
-    (a, b) => a.priority - b.priority || b.weight - a.weight,
-  );
-  if (!best || best.name === '' || best.name === '.') return undefined;
-  return suggestion({ name: domain, host: best.name, port: best.port, security }, "the domain's SRV record");
-}
-
-const Server = v.object({
-  hostname: v.string(),
-  port: v.string(),
-  socketType: v.string(),
-  username: v.optional(v.string()),
-});
-const Autoconfig = v.object({
-  clientConfig: v.object({ emailProvider: v.object({ outgoingServer: v.array(Server) }) }),
-});
-
-async function byAutoconfig(url: string, address: string, get: Lookups['fetch']): Promise<Discovery | undefined> {
-  const parser = new XMLParser({
-    parseTagValue: false,
-    processEntities: false,
-    isArray: name => name === 'outgoingServer',
-  });
-  const { outgoingServer } = v.parse(Autoconfig, parser.parse(await download(url, get))).clientConfig.emailProvider;
-  const server = outgoingServer.find(({ socketType }) => /^(SSL|STARTTLS)$/i.test(socketType));
-  if (!server) return undefined;
-  const domain = domainOf(address);
-  const values: Record<string, string> = {
-    ADDRESS: address,
-    LOCALPART: address.slice(0, -domain.length - 1),
-    DOMAIN: domain,
-  };
-  const fill = (text: string) =>
-    text.replace(/%EMAIL(ADDRESS|LOCALPART|DOMAIN)%/g, (_, name: string) => values[name] ?? '');
-  const security = /^SSL$/i.test(server.socketType) ? 'tls' : 'starttls';
-  const user = server.username ? fill(server.username) : undefined;
-  return suggestion(
-    { name: domain, host: fill(server.hostname), port: Number(server.port), security, user },
-    new URL(url).host,
-  );
+  const servers = (await resolver.resolveSrv(`${service}._tcp.${domain}`))
+    .filter(({ name }) => name !== '.')
+    .sort((a, b) => a.priority - b.priority || b.weight - a.weight)
+    .map(({ name: host, port }) => ({ name: domain, host, port, security }));
+  return firstUsable(servers, "the domain's SRV record");
 }
 
 /** Redirects are followed here, so that none leads through plain HTTP. */
@@ -121,8 +102,15 @@ async function download(url: string, get: Lookups['fetch'], redirects = 0): Prom
   return text;
 }
 
-/** Throws on a host or port that is none. A known provider's server brings that provider's advice along. */
-function suggestion(found: Provider, foundBy: string): Discovery {
-  const { host } = resolveAccount(found);
-  return { provider: PROVIDERS.find(provider => provider.host === host) ?? { ...found, host }, foundBy };
+/** Skips a host or port that is none. A known provider's server brings that provider's advice along. */
+function firstUsable(servers: readonly Provider[], foundBy: string): Discovery | undefined {
+  for (const server of servers) {
+    try {
+      const { host } = resolveAccount(server);
+      if (host) return { provider: providerForServer(host) ?? { ...server, host }, foundBy };
+    } catch {
+      // The next may do.
+    }
+  }
+  return undefined;
 }

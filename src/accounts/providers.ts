@@ -106,6 +106,6 @@ export const PROVIDERS: readonly Provider[] = [
 
 /** Loopback names no provider: much else listens there besides Proton Bridge. */
 export function providerForServer(host: string): Provider | undefined {
-  const name = host.toLowerCase().replace(/:\d+$/, '');
+  const name = host.toLowerCase().replace(/\.?(:\d+)?$/, '');
   return name === '127.0.0.1' ? undefined : PROVIDERS.find(provider => provider.host === name);
 }

@@ -68,6 +68,39 @@ describe('finding the server', () => {
     assert.ok(found.asked.every(url => url.startsWith('https://') && !url.includes('ann')));
   });
 
+  it('asks whoever receives the domain’s mail, but never a public suffix', async () => {
+    const hosted = (exchange, page) =>
+      discover({
+        records: { 'MX example.test': [{ preference: 0, exchange }] },
+        pages: { [page]: config(server('smtp.hoster.test', 465, 'SSL')) },
+      });
+    for (const page of [
+      'https://autoconfig.eu.hoster.test/mail/config-v1.1.xml',
+      'https://autoconfig.hoster.test/mail/config-v1.1.xml',
+      'https://autoconfig.thunderbird.net/v1.1/hoster.test',
+    ]) {
+      assert.equal((await hosted('MX1.eu.hoster.test', page)).server, 'smtp.hoster.test:465 tls');
+    }
+    for (const exchange of ['example.co.uk', 'mx.example.co.uk', '.'])
+      assert.equal((await hosted(exchange, 'https://autoconfig.co.uk/mail/config-v1.1.xml')).server, undefined);
+  });
+
+  it('skips an entry that it cannot use, and not the file', async () => {
+    const login = (entry, ...ways) =>
+      entry.replace('</out', `${ways.map(way => `<authentication>${way}</authentication>`).join('')}</out`);
+    const page = config(
+      '<outgoingServer type="ews"><url>https://example.test/EWS/Exchange.asmx</url></outgoingServer>',
+      server('a b', 587, 'SSL'),
+      server('a.example.test', 'none', 'SSL'),
+      login(server('oauth.example.test', 465, 'SSL'), 'OAuth2'),
+      login(server('good.example.test', 587, 'STARTTLS'), 'OAuth2', 'password-cleartext').replace('PART%', 'PART'),
+    );
+    const { provider } = await discover({ pages: { [OWN]: page } });
+    assert.deepEqual([provider.host, provider.user], ['good.example.test', 'ann']);
+    const microsoft = config(login(server('smtp.office365.com', 587, 'STARTTLS'), 'OAuth2'));
+    assert.equal((await discover({ pages: { [OWN]: microsoft } })).provider.signIn, 'microsoft');
+  });
+
   it('follows a redirect only over HTTPS', async () => {
     const via = async location =>
       (
