@@ -77,9 +77,23 @@ export function resolveAccount(account: Account): ResolvedAccount {
     throw wrong('timeoutSeconds', 'must be a number of seconds above 0, up to 86400');
   }
   if (/\p{Cc}/u.test(account.user ?? '')) throw wrong('user', 'cannot hold a line break');
-  if (account.proxy) checkProxy(account.proxy);
+  if (account.proxy && !isProxyUrl(account.proxy))
+    throw wrong('proxy', 'must be a URL such as http://proxy.example.test:3128 or socks5://proxy.example.test:1080');
+  if (typeof (account.chunking ?? true) !== 'boolean') throw wrong('chunking', 'must be true or false');
   const fingerprint = account.fingerprint ? readFingerprint(account.fingerprint) : undefined;
-  return Object.assign(new Discreet(), account, { adapter, host, port, security, timeoutSeconds, fingerprint });
+  const tidied = {
+    // A secret that was read from a file keeps the file's last line end. Spaces may be part of a password.
+    ...(account.password && { password: account.password.replace(/(?<![\r\n])[\r\n]+$/, '') }),
+    ...(account.accessToken && { accessToken: account.accessToken.trim() }),
+    ...(account.helloName && { helloName: readHelloName(account.helloName.trim()) }),
+  };
+  return Object.assign(new Discreet(), account, tidied, { adapter, host, port, security, timeoutSeconds, fingerprint });
+}
+
+/** As `{ ...lower, ...upper }`, but the upper one's `port` also wins over a port written in the lower one's `host`. */
+export function overlay<T extends Pick<Account, 'host' | 'port'>>(lower: T, upper: T): T {
+  const losesPort = upper.port !== undefined && typeof lower.host === 'string';
+  return { ...lower, ...(losesPort && { host: parseEndpoint(lower.host?.trim() ?? '').host }), ...upper };
 }
 
 /** The account that `SENDOFF_*` variables describe. A variable that is unset or empty leaves its field out. */
@@ -96,8 +110,18 @@ export function accountFromEnvironment(env: NodeJS.ProcessEnv): Account {
     caFile: env.SENDOFF_CA_FILE,
     proxy: env.SENDOFF_PROXY,
   };
-  const set = Object.entries(fields).filter(([, value]) => value);
-  return Object.fromEntries(set.map(([field, value]) => [field, field === 'port' ? Number(value) : value]));
+  // A file of variables that was saved on Windows leaves a CR on each.
+  const set = Object.entries(fields).flatMap(([field, value]) => {
+    const text = field === 'password' ? value : value?.trim();
+    return text ? [[field, field === 'port' ? Number(text) : text] as const] : [];
+  });
+  return { ...Object.fromEntries(set), ...webProxyFromEnvironment(env) };
+}
+
+/** The web proxy that the usual variables name. As in most programs, it is not for this computer itself. */
+export function webProxyFromEnvironment(env: NodeJS.ProcessEnv): Pick<Account, 'webProxy' | 'noProxy'> {
+  const webProxy = env.https_proxy || env.HTTPS_PROXY;
+  return webProxy ? { webProxy, noProxy: `${env.no_proxy || env.NO_PROXY || ''},localhost,127.0.0.1,::1` } : {};
 }
 
 export function defaultSender({ from, user }: Account): string | undefined {
@@ -105,26 +129,38 @@ export function defaultSender({ from, user }: Account): string | undefined {
 }
 
 /** A proxy's URL without its login, fit to be shown. */
-export const proxyForDisplay = (proxy: string): string => proxy.replace(/\/\/.*@/, '//');
+export const proxyForDisplay = (proxy: string): string => proxy.replace(/^(\w+:\/\/)?.*@/, '$1');
 
 function readHost(text: string): { host: string; port?: number } {
   const { host, port } = parseEndpoint(text);
   if (host === '' || isIP(host)) return { host, port };
-  const ascii = /[\s/\\?#@:%]/.test(host) ? '' : domainToASCII(host);
-  if (/^[\w.-]+$/.test(ascii)) return { host: ascii, port };
+  const name = asciiName(host);
+  if (name) return { host: name, port };
   // What is wrong may be a URL with a password in it, so it is not repeated.
   throw wrong('host', 'must be a server name or IP address such as smtp.example.test, with no scheme, login or path');
 }
 
-function checkProxy(proxy: string): void {
+export function isProxyUrl(proxy: string): boolean {
   try {
     const { protocol, hostname, username, password } = new URL(proxy);
     decodeURIComponent(username + password);
-    if (hostname && ['http:', 'socks5:', 'socks5h:'].includes(protocol)) return;
+    return hostname !== '' && /^(https?|socks(5h?)?):$/.test(protocol);
   } catch {
-    // Reported below.
+    return false;
   }
-  throw wrong('proxy', 'must be a URL such as http://proxy.example.test:3128 or socks5://proxy.example.test:1080');
+}
+
+/** RFC 5321 4.1.3: a name, or an address in brackets. */
+function readHelloName(text: string): string {
+  const address = text.replace(/^\[(?:IPv6:)?(.*)\]$/i, '$1');
+  if (isIP(address)) return isIP(address) === 6 ? `[IPv6:${address}]` : `[${address}]`;
+  const name = asciiName(text);
+  if (!name) throw wrong('helloName', 'must be a name such as pc.example.test, or an IP address');
+  return name.replace(/\.$/, '');
+}
+
+function asciiName(text: string): string | undefined {
+  return /^[\w.-]+$/.exec(/[\s/\\?#@:%]/.test(text) ? '' : domainToASCII(text))?.[0];
 }
 
 function readFingerprint(text: string): string {
@@ -136,7 +172,8 @@ function readFingerprint(text: string): string {
 /** An adapter that logs its account prints no secret. */
 class Discreet {
   toJSON(this: Account): Account {
-    return { ...this, password: undefined, accessToken: undefined, proxy: this.proxy && proxyForDisplay(this.proxy) };
+    const [proxy, webProxy] = [this.proxy, this.webProxy].map(url => url && proxyForDisplay(url));
+    return { ...this, password: undefined, accessToken: undefined, proxy, ...(webProxy && { webProxy }) };
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](this: Account & Discreet): Account {

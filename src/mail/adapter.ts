@@ -42,7 +42,8 @@ export async function adapterNamed(name: string): Promise<MailAdapter> {
   const adapter = loaded.get(name) ?? (await BUILT_IN.get(name)?.());
   if (!adapter) {
     const known = [...new Set([...BUILT_IN.keys(), ...loaded.keys()])].join(', ');
-    throw new MailError('config', `There is no adapter named "${name}". Use one of: ${known}.`, { setting: 'adapter' });
+    const problem = `There is no adapter named "${name}".`;
+    throw new MailError('config', { problem, cure: `Use one of: ${known}.` }, { setting: 'adapter' });
   }
   loaded.set(name, adapter);
   return adapter;

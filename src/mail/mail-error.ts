@@ -1,4 +1,12 @@
-import { control, explained, inWords, type Control, type Explanation } from '../message/explanation';
+import {
+  control,
+  explained,
+  inWords,
+  phrase,
+  type Control,
+  type Explanation,
+  type Phrase,
+} from '../message/explanation';
 import { InputError } from '../message/input-error';
 import type { CertificateSummary } from '../net/net-error';
 import type { SMTPReply } from '../smtp/reply';
@@ -9,6 +17,9 @@ export type { CertificateSummary, Rejection };
 
 export type MailErrorKind =
   'input' | 'config' | 'connection' | 'tls' | 'auth' | 'refused' | 'unknown-outcome' | 'cancelled';
+
+/** What to make of a failure: its kind, what to do about it, and the account field most likely to cure it. */
+export type Advice = readonly [kind: MailErrorKind, cure: Phrase, setting?: keyof Account];
 
 export interface MailErrorDetails {
   readonly temporary?: boolean;
@@ -28,6 +39,7 @@ export class MailError extends Error {
   /** The same send may work later, and is safe to repeat. */
   readonly temporary: boolean;
   readonly reply?: SMTPReply;
+  /** The recipients that the server refused. Even after an `unknown-outcome`, these did not get the message. */
   readonly rejected: readonly Rejection[];
   /** The certificate that was not trusted. */
   readonly certificate?: CertificateSummary;
@@ -59,9 +71,17 @@ export function cancelled(): MailError {
   return new MailError('cancelled', 'The send was cancelled. Nothing was sent.');
 }
 
-export function unknownOutcome(reason: string, cause?: unknown): MailError {
-  const cure = 'Check with a recipient or in the Sent folder before sending it again.';
-  return new MailError('unknown-outcome', { problem: `The message may have been sent. ${reason}`, cure }, { cause });
+export function unknownOutcome(
+  reason: string,
+  cause?: unknown,
+  { hint, ...details }: Pick<MailErrorDetails, 'rejected' | 'setting'> & { hint?: Phrase } = {},
+): MailError {
+  const check = 'Check with a recipient or in the Sent folder before sending it again.';
+  const explanation = {
+    problem: `The message may have been sent. ${reason}`,
+    cure: hint ? phrase`${check} ${hint}` : check,
+  };
+  return new MailError('unknown-outcome', explanation, { ...details, cause });
 }
 
 /** The error as a `MailError`, where it is one or stands for one. */

@@ -42,7 +42,8 @@ export const Mail: MailFactory = {
     const account = resolveAccount(chosen(given));
     const adapter = await adapterNamed(account.adapter);
     if (adapter.check) return adapter.check(account, options);
-    throw new MailError('config', `The adapter "${account.adapter}" cannot be checked. Send a message to try it.`);
+    const problem = `The adapter "${account.adapter}" cannot be checked.`;
+    throw new MailError('config', { problem, cure: 'Send a message to try it.' });
   },
 
   async prepare(given, options = {}) {

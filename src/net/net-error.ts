@@ -1,3 +1,6 @@
+import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+
 export type NetFault =
   /** The name did not resolve, or nothing accepted the connection. */
   | 'unreachable'
@@ -10,7 +13,9 @@ export type NetFault =
   /** The peer answered a TLS handshake with something else. */
   | 'not-tls'
   | 'handshake'
-  | 'certificate';
+  | 'certificate'
+  /** The server wants a certificate from us, or another one. */
+  | 'client-certificate';
 
 /** What a person needs in order to decide whether to trust a certificate. */
 export interface CertificateSummary {
@@ -59,6 +64,25 @@ const SYSTEM_REASONS: Record<string, string> = {
   EADDRINUSE: 'the port is in use',
   EACCES: 'permission was denied',
 };
+
+/** Node does not report the request itself, but a server names its signature algorithms only in that. */
+export function asksForCertificate(socket: Socket): boolean {
+  return Boolean((socket as Partial<TLSSocket>).getSharedSigalgs?.()?.length);
+}
+
+/** The TLS alerts that are about our certificate (RFC 8446 6.2). Under TLS 1.3 they come after the handshake. */
+export function clientCertificateError(server: string, cause: NodeJS.ErrnoException): NetError | undefined {
+  const alert = /(?:ALERT|TLSV1)[ _]((?:BAD|UNSUPPORTED)[ _]CERTIFICATE|CERTIFICATE[ _][A-Z]+|UNKNOWN[ _]CA)/i
+    .exec(`${cause.code} ${cause.message}`)?.[1]
+    ?.replace('_', ' ')
+    .toLowerCase();
+  if (!alert) return undefined;
+  const what = alert === 'certificate required' ? 'wants a' : 'did not accept the';
+  return new NetError('client-certificate', `${server} ${what} client certificate (${alert}).`, {
+    cause,
+    permanent: true,
+  });
+}
 
 /** A system error in plain words. */
 export function systemReason(error: NodeJS.ErrnoException): string {

@@ -1,78 +1,56 @@
 import type net from 'node:net';
 import { formatEndpoint, parseEndpoint } from './endpoint';
-import { LineReader } from './line-reader';
+import { httpConnect } from './http-connect';
 import { NetError } from './net-error';
 import { SocketFactory, withinLimits, type ConnectOptions } from './socket-factory';
+import { socksHandshake } from './socks-handshake';
+import { TlsSocketFactory, type TlsOptions } from './tls-socket-factory';
+import type { TunnelFailure } from './tunnel';
 
-const MAX_HEADER_LINE = 8192;
-const MAX_HEADER_LINES = 100;
+const USUAL_PORTS: Record<string, number> = { 'http:': 80, 'https:': 443 };
+const SOCKS_PORT = 1080;
 
-/** Connects through an `http://` (CONNECT) or `socks5://` proxy, which resolves the server's name. */
+/** Connects through an `http://` or `https://` (CONNECT) or `socks5://` proxy, which resolves the server's name. */
 export class ProxySocketFactory extends SocketFactory {
   readonly #url: URL;
   readonly #host: string;
   readonly #port: number;
+  readonly #carrier: SocketFactory;
 
-  constructor(url: string) {
+  /** `trust` is for the certificate of an `https://` proxy itself. */
+  constructor(url: string, trust?: TlsOptions) {
     super();
     this.#url = new URL(url);
     this.#host = parseEndpoint(this.#url.hostname).host;
-    this.#port = Number(this.#url.port) || (this.#url.protocol === 'http:' ? 80 : 1080);
+    this.#port = Number(this.#url.port) || (USUAL_PORTS[this.#url.protocol] ?? SOCKS_PORT);
+    this.#carrier = this.#url.protocol === 'https:' ? new TlsSocketFactory(trust) : new SocketFactory();
   }
 
   override async createSocket(host: string, port: number, options: ConnectOptions = {}): Promise<net.Socket> {
-    let socket: net.Socket;
-    try {
-      socket = await super.createSocket(this.#host, this.#port, options);
-    } catch (error) {
-      if (!(error instanceof NetError)) throw error;
-      throw new NetError('proxy', `The proxy could not be reached. ${error.message}`, { cause: error });
-    }
-    const tunnel =
-      this.#url.protocol === 'http:' ? this.#httpConnect(socket, host, port) : this.#socks(socket, host, port);
-    await withinLimits(socket, tunnel, options, `Reaching ${formatEndpoint(host, port)} through ${this.#name}`);
+    const socket = await this.#carrier.createSocket(this.#host, this.#port, options).catch((cause: unknown) => {
+      if (!(cause instanceof NetError)) throw cause;
+      const { message, permanent } = cause;
+      throw new NetError('proxy', `The proxy could not be reached. ${message}`, { cause, permanent });
+    });
+    const target = formatEndpoint(host, port);
+    const proxy = `the proxy ${formatEndpoint(this.#host, this.#port)}`;
+    const opened = this.#tunnel(socket, host, port).then(failure => {
+      if (!failure) return;
+      const { blame, reason } = failure;
+      throw blame === 'server'
+        ? new NetError('unreachable', `The server ${target} could not be reached from ${proxy} (${reason}).`)
+        : new NetError('proxy', `Could not use ${proxy}: ${reason}.`, { permanent: blame === 'settings' });
+    });
+    await withinLimits(socket, opened, options, `Reaching ${target} through ${proxy}`);
     return socket;
   }
 
-  get #name(): string {
-    return `the proxy ${formatEndpoint(this.#host, this.#port)}`;
-  }
-
-  get #login(): { user: string; password: string } {
-    return { user: decodeURIComponent(this.#url.username), password: decodeURIComponent(this.#url.password) };
-  }
-
-  /** RFC 9110 9.3.6. */
-  async #httpConnect(socket: net.Socket, host: string, port: number): Promise<void> {
-    const target = formatEndpoint(host, port);
-    const { user, password } = this.#login;
-    const login = user ? `Proxy-Authorization: Basic ${Buffer.from(`${user}:${password}`).toString('base64')}\r\n` : '';
-    socket.write(`CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${login}\r\n`);
-
-    const reader = new LineReader(socket, MAX_HEADER_LINE);
-    const nextLine = () => reader.readLine().catch(() => null);
-    const status = /^HTTP\/1\.[01] (\d{3})/.exec((await nextLine()) ?? '')?.[1];
-    if (!status) throw this.#refusal('it did not answer as an HTTP proxy does');
-    if (status === '407') throw this.#refusal('it did not accept the proxy login (407)');
-    if (status.startsWith('5')) throw this.#serverUnreachable(target, `HTTP ${status}`);
-    if (!status.startsWith('2')) throw this.#refusal(`it does not allow connections to ${target} (${status})`);
-    for (let count = 0; count < MAX_HEADER_LINES; count++) if ((await nextLine()) === '') return;
-    throw this.#refusal('its answer had no end');
-  }
-
-  async #socks(socket: net.Socket, host: string, port: number): Promise<void> {
-    const { socksHandshake } = await import('./socks-handshake');
-    const reason = await socksHandshake(socket, host, port, this.#login.user, this.#login.password);
-    if (reason === undefined) return;
-    const remote = /(Network|Host)Unreachable|ConnectionRefused|TTLExpired|- Failure/.test(reason);
-    throw remote ? this.#serverUnreachable(formatEndpoint(host, port), reason) : this.#refusal(reason);
-  }
-
-  #refusal(reason: string): NetError {
-    return new NetError('proxy', `Could not use ${this.#name}: ${reason}.`, { permanent: true });
-  }
-
-  #serverUnreachable(target: string, reason: string): NetError {
-    return new NetError('unreachable', `The server ${target} could not be reached from ${this.#name} (${reason}).`);
+  async #tunnel(socket: net.Socket, host: string, port: number): Promise<TunnelFailure | undefined> {
+    const { protocol, username, password } = this.#url;
+    const login = { user: decodeURIComponent(username), password: decodeURIComponent(password) };
+    const tunnel = protocol in USUAL_PORTS ? httpConnect : socksHandshake;
+    // Hanging up is how `ssh -D` says that it cannot reach the server.
+    const reason = `it hung up, perhaps because it cannot reach ${formatEndpoint(host, port)}`;
+    return tunnel(socket, host, port, login).catch(() => ({ blame: 'proxy', reason }));
   }
 }

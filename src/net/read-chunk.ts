@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { NetError } from './net-error';
 
 const WAKING_EVENTS = ['readable', 'end', 'close', 'error'];
 
@@ -22,4 +23,16 @@ export async function readChunk(source: Readable): Promise<Buffer | null> {
       for (const event of WAKING_EVENTS) source.on(event, wake);
     });
   }
+}
+
+/** Exactly so many bytes, and none past them. */
+export async function readBytes(source: Readable, count: number): Promise<Buffer> {
+  let bytes = Buffer.alloc(0);
+  while (bytes.length < count) {
+    const chunk = await readChunk(source);
+    if (!chunk) throw new NetError('closed', `The stream ended after ${bytes.length} of ${count} bytes.`);
+    bytes = Buffer.concat([bytes, chunk]);
+  }
+  if (bytes.length > count) source.unshift(bytes.subarray(count));
+  return bytes.subarray(0, count);
 }

@@ -1,7 +1,7 @@
 import type net from 'node:net';
 import type { Readable, Writable } from 'node:stream';
 import { formatEndpoint, parseEndpoint, unmapAddress } from './endpoint';
-import { NetError, systemReason } from './net-error';
+import { asksForCertificate, clientCertificateError, NetError, systemReason } from './net-error';
 import { NETASCII_EOL } from './netascii';
 import { SocketFactory } from './socket-factory';
 import type { TlsSocketFactory } from './tls-socket-factory';
@@ -26,6 +26,7 @@ export abstract class SocketClient {
   #timeout = 0;
   #noDelay = true;
   #linger = -1;
+  #wasAskedForCertificate = false;
 
   async connect(host: string, port = this.#defaultPort, localAddress?: string, localPort?: number): Promise<void> {
     if (this.isConnected()) throw new Error('This client is already connected. Call disconnect() first.');
@@ -182,10 +183,20 @@ export abstract class SocketClient {
       const cause = (socket.errored ?? error) as NodeJS.ErrnoException;
       if (!cause.code) throw cause;
       const reason = cause.code.startsWith('ERR_') ? 'the connection was closed' : systemReason(cause);
-      throw new NetError('closed', `Lost ${this.endpoint} ${awaited}: ${reason}.`, { cause });
+      throw (
+        clientCertificateError(this.endpoint, cause) ?? this.lost(`Lost ${this.endpoint} ${awaited}: ${reason}.`, cause)
+      );
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  /** The error for a connection that has ended. Some servers turn a client down so, with no TLS alert to say why. */
+  protected lost(message: string, cause?: unknown): NetError {
+    if (!this.#wasAskedForCertificate || this.#socket?.bytesRead !== 0)
+      return new NetError('closed', message, { cause });
+    const problem = `${this.endpoint} wants a client certificate that it trusts: it asked for one, and hung up.`;
+    return new NetError('client-certificate', problem, { cause, permanent: true });
   }
 
   readonly #abort = (): void => {
@@ -195,6 +206,7 @@ export abstract class SocketClient {
   #adopt(socket: net.Socket): void {
     // The next read or write reports an error; without a listener it would end the process.
     this.#socket = socket.on('error', () => undefined);
+    this.#wasAskedForCertificate = asksForCertificate(socket);
   }
 
   #requireConnection(): void {

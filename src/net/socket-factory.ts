@@ -1,4 +1,5 @@
 import net from 'node:net';
+import { connectAny } from './connect-any';
 import { formatEndpoint } from './endpoint';
 import { NetError, systemReason } from './net-error';
 
@@ -15,14 +16,12 @@ export class SocketFactory {
   async createSocket(host: string, port: number, options: ConnectOptions = {}): Promise<net.Socket> {
     options.signal?.throwIfAborted();
     const { localAddress, localPort } = options;
-    // Trying each address in turn (RFC 8305) reaches a host of which one family is dead.
-    const socket = net.connect({ host, port, localAddress, localPort, autoSelectFamily: true, noDelay: true });
     const endpoint = formatEndpoint(host, port);
-    const connected = socketEvent(socket, 'connect', error => {
-      return new NetError('unreachable', `Could not connect to ${endpoint}: ${systemReason(error)}.`, { cause: error });
+    const attempts = new AbortController();
+    const connecting = connectAny({ host, port, localAddress, localPort }, attempts.signal).catch((cause: Error) => {
+      throw new NetError('unreachable', `Could not connect to ${endpoint}: ${systemReason(cause)}.`, { cause });
     });
-    await withinLimits(socket, connected, options, `Connecting to ${endpoint}`);
-    return socket;
+    return withinLimits({ destroy: () => attempts.abort() }, connecting, options, `Connecting to ${endpoint}`);
   }
 
   /** Listens on `port` (0 for any free one), on loopback unless another address is named. */
@@ -41,20 +40,9 @@ export function listen(server: net.Server, port: number, address: string): Promi
   });
 }
 
-/** Waits for an event. The error listener stays, so that a socket is never without one while it changes hands. */
-export function socketEvent(
-  socket: net.Socket,
-  event: string,
-  explain: (error: NodeJS.ErrnoException) => Error,
-): Promise<void> {
-  return new Promise((resolve, reject) => {
-    socket.once(event, resolve).on('error', error => reject(explain(error)));
-  });
-}
-
 /** Waits for one step of setting a socket up. The socket is destroyed if the step fails, times out or is cancelled. */
 export async function withinLimits<T>(
-  socket: net.Socket,
+  socket: { destroy(): unknown },
   step: Promise<T>,
   { timeout, signal }: ConnectOptions,
   description: string,

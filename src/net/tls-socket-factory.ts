@@ -1,8 +1,14 @@
 import net from 'node:net';
 import tls from 'node:tls';
-import { NetError, systemReason, type CertificateSummary } from './net-error';
-import { listen, SocketFactory, socketEvent, withinLimits, type ConnectOptions } from './socket-factory';
-import { prepareContext, readSystemStore, secureContext } from './trust-store';
+import {
+  asksForCertificate,
+  clientCertificateError,
+  NetError,
+  systemReason,
+  type CertificateSummary,
+} from './net-error';
+import { listen, SocketFactory, withinLimits, type ConnectOptions } from './socket-factory';
+import { secureContext, type Identity } from './trust-store';
 
 export interface TlsOptions {
   /** PEM certificates to trust, besides the runtime's and the system's. */
@@ -10,7 +16,15 @@ export interface TlsOptions {
   /** The SHA-256 fingerprint of one certificate to accept, whoever issued it and whatever it names. */
   readonly fingerprint?: string;
   /** What server sockets present. */
-  readonly identity?: { readonly key: string; readonly cert: string };
+  readonly identity?: Identity;
+  /** What client sockets present to a server that asks. */
+  readonly clientIdentity?: Identity;
+}
+
+/** A socket on which TLS is starting. It must not be used before `trusted`, and is destroyed if that rejects. */
+export interface Handshake {
+  readonly socket: tls.TLSSocket;
+  readonly trusted: Promise<void>;
 }
 
 /** Makes TLS sockets on top of another factory's. The peer's certificate is always checked. */
@@ -23,7 +37,7 @@ export class TlsSocketFactory extends SocketFactory {
   }
 
   override async createSocket(host: string, port: number, options: ConnectOptions = {}): Promise<net.Socket> {
-    await readSystemStore();
+    this.prepare().catch(() => undefined); // `secure` reports it.
     return this.secure(await this.carrier.createSocket(host, port, options), host, options);
   }
 
@@ -32,41 +46,68 @@ export class TlsSocketFactory extends SocketFactory {
   }
 
   /** Loads the trusted certificates now, so that the handshake need not wait for that. */
-  prepare(): Promise<void> {
-    return prepareContext(this.options.ca);
+  async prepare(): Promise<void> {
+    await this.#context();
   }
 
   /** Starts TLS on a connection that is already open. */
   async secure(plain: net.Socket, host: string, options: ConnectOptions = {}): Promise<tls.TLSSocket> {
-    const socket = tls.connect({
-      socket: plain,
-      host,
-      servername: net.isIP(host) ? undefined : host,
-      secureContext: secureContext(this.options.ca),
-      // Node's own refusal discards the certificate, which the user needs to see. The verdict is enforced below.
-      rejectUnauthorized: false,
-    });
-    const handshake = socketEvent(socket, 'secureConnect', error => handshakeError(host, error));
-    await withinLimits(socket, handshake, options, `The TLS handshake with ${host}`);
-    if (socket.authorized) return socket;
+    const start = await withinLimits(plain, this.starter(host, options), { signal: options.signal }, '');
+    const { socket, trusted } = start(plain);
+    await trusted;
+    return socket;
+  }
 
+  /** `secure`, for a caller that needs the socket at once. */
+  async starter(host: string, options: ConnectOptions = {}): Promise<(plain: net.Socket) => Handshake> {
+    const context = await this.#context();
+    // RFC 6066 3: neither an address nor a final dot.
+    const name = host.replace(/\.$/, '');
+    return plain => {
+      const socket = tls.connect({
+        socket: plain,
+        host: name,
+        servername: net.isIP(name) ? undefined : name,
+        secureContext: context,
+        // Node's own refusal discards the certificate, which the user needs to see. The verdict is enforced below.
+        rejectUnauthorized: false,
+      });
+      // The error listener stays, so that the socket is never without one while it changes hands.
+      const handshake = new Promise((resolve, reject) => {
+        socket
+          .once('secureConnect', resolve)
+          .on('error', (error: Error) => reject(handshakeError(socket, host, error)));
+        if (plain.destroyed) reject(new NetError('closed', `${host} hung up before the TLS handshake.`));
+      });
+      const verdict = handshake.then(() => this.#requireTrust(socket, host));
+      return { socket, trusted: withinLimits(socket, verdict, options, `The TLS handshake with ${host}`) };
+    };
+  }
+
+  #context(): Promise<tls.SecureContext> {
+    return secureContext(this.options.ca, this.options.clientIdentity);
+  }
+
+  #requireTrust(socket: tls.TLSSocket, host: string): void {
+    if (socket.authorized) return;
     const certificate = summarise(socket.getPeerCertificate(), String(socket.authorizationError));
-    if (this.options.fingerprint && this.options.fingerprint === certificate.fingerprint) return socket;
-    socket.destroy();
+    if (this.options.fingerprint && this.options.fingerprint === certificate.fingerprint) return;
     throw new NetError('certificate', describe(host, certificate), { certificate, permanent: true });
   }
 }
 
-function handshakeError(host: string, error: NodeJS.ErrnoException & { reason?: string }): NetError {
-  const code = error.code ?? '';
+function handshakeError(socket: tls.TLSSocket, host: string, cause: NodeJS.ErrnoException): NetError {
+  const code = cause.code ?? '';
   if (/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG|UNKNOWN_PROTOCOL/.test(code)) {
     return new NetError('not-tls', `${host} answered the TLS handshake in plain text.`, { permanent: true });
   }
-  if (code.startsWith('ERR_SSL') || code === 'EPROTO') {
-    const message = `${host} and this client could not agree on a TLS version and cipher, or it wants a client certificate.`;
-    return new NetError('handshake', message, { cause: error, permanent: true });
-  }
-  return new NetError('closed', `The TLS handshake with ${host} broke off: ${systemReason(error)}.`, { cause: error });
+  if (!code.startsWith('ERR_SSL') && code !== 'EPROTO')
+    return new NetError('closed', `The TLS handshake with ${host} broke off: ${systemReason(cause)}.`, { cause });
+  // TLS 1.2 has no alert for a missing certificate.
+  const [fault, problem] = asksForCertificate(socket)
+    ? (['client-certificate', 'wants a client certificate'] as const)
+    : (['handshake', 'and this client could not agree on a TLS version and cipher'] as const);
+  return clientCertificateError(host, cause) ?? new NetError(fault, `${host} ${problem}.`, { cause, permanent: true });
 }
 
 function summarise(certificate: Partial<tls.PeerCertificate>, verdict: string): CertificateSummary {

@@ -1,49 +1,71 @@
-// The certificate authorities that we trust. Loading them takes long enough to be felt in an editor.
+// The one rule of trust: Node's authorities with NODE_EXTRA_CA_CERTS, the system's, and the caller's own. Loading them
+// takes long enough to be felt in an editor, so it is done once and in short steps.
+import { X509Certificate } from 'node:crypto';
+import fs from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
 import tls from 'node:tls';
 
-// Node 22.15 and later can read the system's store.
-const { getCACertificates } = tls as { getCACertificates?: (store: string) => string[] };
-
-const contexts = new Map<string | undefined, tls.SecureContext>();
-let systemStore: Promise<unknown> | undefined;
-
-/** Every certificate authority that is trusted when `ca` is added to the defaults. */
-export function trustedAuthorities(ca?: string): string[] {
-  const known = getCACertificates ? ['default', 'system'].flatMap(getCACertificates) : tls.rootCertificates;
-  return [...new Set(known), ...(ca ? [ca] : [])];
+/** A certificate and its private key, in PEM. */
+export interface Identity {
+  readonly cert: string;
+  readonly key: string;
 }
 
-/** Each set of authorities is parsed once. */
-export function secureContext(ca: string | undefined): tls.SecureContext {
-  let context = contexts.get(ca);
-  if (!context) {
-    // Left to itself, an older Node adds NODE_EXTRA_CA_CERTS, which `rootCertificates` lacks.
-    const explicit = ca !== undefined || getCACertificates !== undefined;
-    context = tls.createSecureContext({ ca: explicit ? trustedAuthorities(ca) : undefined });
-    contexts.set(ca, context);
-  }
+const CERTIFICATES_PER_STEP = 16;
+
+const contexts = new Map<string, Promise<tls.SecureContext>>();
+
+/** Trusts `ca` besides the usual authorities, and shows `identity` to a server that asks who we are. */
+export function secureContext(ca?: string, identity?: Identity): Promise<tls.SecureContext> {
+  const key = JSON.stringify([ca, identity]);
+  const context = contexts.get(key) ?? createContext(ca, identity);
+  contexts.set(key, context);
   return context;
 }
 
-/** Does the work of `secureContext` ahead of time, in steps that each block only briefly. */
-export async function prepareContext(ca: string | undefined): Promise<void> {
-  if (contexts.has(ca)) return;
-  await readSystemStore();
-  await setImmediate();
-  trustedAuthorities();
-  await setImmediate();
-  secureContext(ca);
+async function createContext(ca?: string, identity?: Identity): Promise<tls.SecureContext> {
+  const added = [...(await systemAuthorities()), ...(ca ? [ca] : [])];
+  // Node before 22 forgets these once any other is added.
+  if (added.length > 0) added.push(await fs.readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'latin1').catch(() => ''));
+  const secure = tls.createSecureContext({ ...identity });
+  for (const [index, pem] of added.entries()) {
+    if (index % CERTIFICATES_PER_STEP === 0) await setImmediate();
+    // The `ca` option would replace Node's own authorities. VS Code adds to them in this way too.
+    if (pem) (secure.context as { addCACert(pem: string): void }).addCACert(pem);
+  }
+  return secure;
 }
 
-/** Node reads the store once for the whole process, so another thread can do it. If that fails, first use does. */
-export async function readSystemStore(): Promise<void> {
-  if (!getCACertificates) return;
-  systemStore ??= import('node:worker_threads')
-    .then(({ Worker }) => {
-      const worker = new Worker("require('node:tls').getCACertificates('system')", { eval: true, execArgv: [] });
-      return new Promise(resolve => worker.on('error', resolve).on('exit', resolve));
-    })
-    .catch(() => undefined);
-  await systemStore;
+let systemStore: Promise<string[]> | undefined;
+
+/** Node 22.15 and later can read the system's store. */
+function systemAuthorities(): Promise<string[]> {
+  const { getCACertificates } = tls as { getCACertificates?: (store: string) => string[] };
+  if (!getCACertificates) return Promise.resolve([]);
+  return (systemStore ??= readInAnotherThread().then(() => withoutExpired(getCACertificates('system'))));
+}
+
+/** Node reads the store once for the whole process, so another thread can do it. If that fails, this one will. */
+async function readInAnotherThread(): Promise<void> {
+  try {
+    const { Worker } = await import('node:worker_threads');
+    const worker = new Worker("require('node:tls').getCACertificates('system')", { eval: true, execArgv: [] });
+    await new Promise(resolve => worker.on('error', resolve).on('exit', resolve));
+  } catch {
+    // Threads may be forbidden.
+  }
+}
+
+/** Windows keeps expired roots, and a chain that is led to one fails although it also has a good root. */
+export async function withoutExpired(certificates: readonly string[]): Promise<string[]> {
+  const current: string[] = [];
+  for (const [index, pem] of certificates.entries()) {
+    if (index % CERTIFICATES_PER_STEP === 0) await setImmediate();
+    try {
+      if (Date.parse(new X509Certificate(pem).validTo) > Date.now()) current.push(pem);
+    } catch {
+      // What cannot be read vouches for nobody.
+    }
+  }
+  return current;
 }

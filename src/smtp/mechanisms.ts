@@ -13,14 +13,21 @@ export interface Mechanism {
   readonly challengeIsError?: boolean;
 }
 
-/** The best of those that the server offers for this kind of secret. */
-export function chooseMechanism(offered: readonly string[], credentials: Credentials): Mechanism {
+/**
+ * A reply that turns down the way of logging in, and so says nothing about the secret (RFC 4954 4). Some servers give a
+ * wrong password these codes too, and trying that one again could lock the account.
+ */
+export const MECHANISM_REFUSED =
+  /^(50[0124] (?!.*(fail|incorrect|unsuccessful|password|credential|denied|abort|cancel))|534 (5\.7\.9 )?.*too weak|535 .*(invalid authentication mechanism|no mechanism available))/i;
+
+/** Those that the server offers for this kind of secret, best first. */
+export function usableMechanisms(offered: readonly string[], credentials: Credentials): Mechanism[] {
   const known =
     'password' in credentials
       ? passwordMechanisms(credentials.user, credentials.password)
       : tokenMechanisms(credentials.user, credentials.accessToken);
-  const chosen = known.find(({ name }) => offered.includes(name));
-  if (chosen) return chosen;
+  const usable = known.filter(({ name }) => offered.includes(name));
+  if (usable.length > 0) return usable;
   const secret = 'password' in credentials ? 'a password' : 'a token';
   throw new SMTPError(
     'no-mechanism',

@@ -5,7 +5,7 @@ import { SocketClient } from '../net/socket-client';
 import { TlsSocketFactory } from '../net/tls-socket-factory';
 import { Extensions } from './extensions';
 import { helloName } from './hello-name';
-import { chooseMechanism, type Credentials } from './mechanisms';
+import { MECHANISM_REFUSED, usableMechanisms, type Credentials, type Mechanism } from './mechanisms';
 import { readReply } from './read-reply';
 import { SMTPReply } from './reply';
 import { SMTPError, SMTPRefusal, type SMTPStep } from './smtp-error';
@@ -20,6 +20,8 @@ export class SMTPClient extends SocketClient {
 
   #greeting?: SMTPReply;
   #extensions = new Extensions();
+  /** Why the server refused EHLO, unless it simply does not know that command. */
+  #helloRefusal?: SMTPRefusal;
   #lastHeard = 0;
   /** What must not be repeated if the server echoes it during the login. */
   #secrets: string[] = [];
@@ -57,7 +59,13 @@ export class SMTPClient extends SocketClient {
   /** Introduces this computer with EHLO, or with HELO to a server that does not know it. */
   async hello(name = helloName(hostname(), this.getLocalAddress())): Promise<SMTPReply> {
     const reply = await this.ehlo(name);
-    return expect('hello', reply.isNegativePermanent() ? await this.helo(name) : reply);
+    const isUnknown = reply.code === 500 || reply.code === 502;
+    this.#helloRefusal = reply.isNegativePermanent() && !isUnknown ? new SMTPRefusal('hello', reply) : undefined;
+    if (!reply.isNegativePermanent()) return expect('hello', reply);
+    const second = await this.helo(name).catch((error: unknown) => {
+      throw (error instanceof NetError && this.#helloRefusal) || error;
+    });
+    return expect('hello', second);
   }
 
   async ehlo(name: string): Promise<SMTPReply> {
@@ -73,7 +81,7 @@ export class SMTPClient extends SocketClient {
   /** RFC 3207. All that was learnt in plain text is dropped, so call `hello` again afterwards. */
   async startTls(factory = new TlsSocketFactory()): Promise<void> {
     if (!this.#extensions.has('STARTTLS'))
-      throw new SMTPError('no-starttls', `${this.endpoint} does not offer STARTTLS.`);
+      throw this.#helloRefusal ?? new SMTPError('no-starttls', `${this.endpoint} does not offer STARTTLS.`);
     expect('starttls', await this.sendCommand('STARTTLS'));
     if (this.socket.readableLength > 0) {
       this.socket.destroy();
@@ -83,36 +91,47 @@ export class SMTPClient extends SocketClient {
     await this.upgrade(factory);
   }
 
-  /** RFC 4954. */
+  /** RFC 4954. Goes on to the next mechanism if the server turns one down, but never after a refused secret. */
   async login(credentials: Credentials): Promise<SMTPReply> {
-    const { name, opening, answers, challengeIsError } = chooseMechanism(this.#extensions.authMechanisms, credentials);
+    if (this.#helloRefusal) throw this.#helloRefusal;
+    const mechanisms = usableMechanisms(this.#extensions.authMechanisms, credentials);
+    this.#secrets = ['password' in credentials ? credentials.password : credentials.accessToken];
+    try {
+      let reply!: SMTPReply;
+      for (const mechanism of mechanisms) {
+        reply = await this.#authenticate(mechanism);
+        if (!MECHANISM_REFUSED.test(reply.toString())) break;
+      }
+      return expect('auth', reply);
+    } finally {
+      this.#secrets = [];
+    }
+  }
+
+  async #authenticate({ name, opening, answers, challengeIsError }: Mechanism): Promise<SMTPReply> {
     const say = (prefix: string, secret: string) => {
       const encoded = Buffer.from(secret).toString('base64');
       if (encoded) this.#secrets.push(encoded);
       this.#write(prefix + encoded + NETASCII_EOL, [`${prefix}[login hidden]`]);
       return this.readReply('during the login');
     };
-    this.#secrets = ['password' in credentials ? credentials.password : credentials.accessToken];
-    try {
-      // An opening that would make the command too long has to wait for an empty challenge (section 4).
-      const fits =
-        opening !== undefined && `AUTH ${name} `.length + (Buffer.byteLength(opening) * 4) / 3 < MAX_COMMAND - 5;
-      let reply = fits ? await say(`AUTH ${name} `, opening) : await this.sendCommand(`AUTH ${name}`);
-      // Some servers ignore an opening in the command, and ask for it all the same.
-      const asksForOpening = reply.code === 334 && (!fits || (!challengeIsError && reply.text === ''));
-      if (opening !== undefined && asksForOpening) reply = await say('', opening);
-      const reasons: string[] = [];
-      for (const answer of answers) {
-        if (reply.code !== 334) break;
-        const challenge = Buffer.from(reply.text, 'base64');
-        if (challengeIsError) reasons.push(this.#withoutSecrets(challenge.toString().replace(/\p{Cc}/gu, ' ')));
-        reply = await say('', answer(challenge));
-      }
-      if (reply.code === 334) reply = await this.sendCommand('*');
-      return expect('auth', new SMTPReply(reply.code, [...reply.lines, ...reasons]));
-    } finally {
-      this.#secrets = [];
+    // An opening that would make the command too long has to wait for an empty challenge (section 4).
+    const fits =
+      opening !== undefined && `AUTH ${name} `.length + (Buffer.byteLength(opening) * 4) / 3 < MAX_COMMAND - 5;
+    let reply = fits ? await say(`AUTH ${name} `, opening) : await this.sendCommand(`AUTH ${name}`);
+    // Some servers ignore an opening in the command, and ask for it all the same.
+    const asksForOpening = reply.code === 334 && (!fits || (!challengeIsError && reply.text === ''));
+    if (opening !== undefined && asksForOpening) reply = await say('', opening);
+    const reasons: string[] = [];
+    for (const answer of answers) {
+      if (reply.code !== 334) break;
+      const challenge = Buffer.from(reply.text, 'base64');
+      if (challengeIsError) reasons.push(this.#withoutSecrets(challenge.toString().replace(/\p{Cc}/gu, ' ')));
+      reply = await say('', answer(challenge));
     }
+    const withReasons = ({ code, lines }: SMTPReply) => new SMTPReply(code, [...lines, ...reasons]);
+    // A server that asks for more has had the secret and was not content, whatever it says to our giving up.
+    return reply.code === 334 ? expect('auth', withReasons(await this.sendCommand('*'))) : withReasons(reply);
   }
 
   mail(sender: string, parameters: readonly string[] = []): Promise<SMTPReply> {
@@ -194,7 +213,7 @@ export class SMTPClient extends SocketClient {
   }
 
   #closed(when: string): NetError {
-    return new NetError('closed', `${this.endpoint} closed the connection ${when}.`);
+    return this.lost(`${this.endpoint} closed the connection ${when}.`);
   }
 
   #withoutSecrets(text: string): string {

@@ -28,8 +28,8 @@ export type SMTPFault =
   | 'injection'
   | 'no-mechanism'
   | 'no-smtputf8'
+  | 'no-8bitmime'
   | 'too-large'
-  /** The whole message went out, and no verdict came back. */
   | 'unconfirmed';
 
 /** The dialogue cannot go on, for a reason other than a refusal. */
@@ -42,5 +42,19 @@ export class SMTPError extends Error {
     options?: ErrorOptions,
   ) {
     super(message, options);
+  }
+}
+
+/** The whole message went out, and no verdict came back. */
+export class Unconfirmed extends SMTPError {
+  constructor(
+    message: string,
+    /** Those who were refused beforehand, and so certainly did not get it. */
+    readonly rejected: readonly Rejection[],
+    /** It went by BDAT, which some servers and firewalls offer and then mishandle. */
+    readonly chunked: boolean,
+    options?: ErrorOptions,
+  ) {
+    super('unconfirmed', message, options);
   }
 }

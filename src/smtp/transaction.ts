@@ -3,7 +3,7 @@ import { NetError } from '../net/net-error';
 import { NETASCII_EOL, NetASCIIEncoder } from '../net/netascii';
 import type { SMTPReply } from './reply';
 import { expect, mailCommand, rcptCommand, type SMTPClient } from './smtp-client';
-import { SMTPError, SMTPRefusal, type Rejection } from './smtp-error';
+import { SMTPError, SMTPRefusal, Unconfirmed, type Rejection } from './smtp-error';
 
 export interface Submission {
   readonly sender: string;
@@ -12,12 +12,18 @@ export interface Submission {
   readonly size: number;
   /** An address in the envelope or the headers is not ASCII (RFC 6531). */
   readonly international: boolean;
+  /** The body has bytes above 127 (RFC 6152). */
+  readonly eightBit?: boolean;
   stream(): AsyncIterable<Buffer>;
 }
 
 export interface SubmitOptions {
   /** Send to the recipients that are accepted even if others are refused. */
   readonly partial?: boolean;
+  /** False never uses BDAT. */
+  readonly chunking?: boolean;
+  /** Told whom a partial send leaves out, before the message's stream is first read. */
+  readonly onRefused?: (rejected: readonly Rejection[]) => void;
   readonly onUploaded?: (bytes: number) => void;
 }
 
@@ -28,7 +34,7 @@ export interface Outcome {
 }
 
 /** RFC 5321 4.5.3.2.6 gives the verdict 10 minutes, since a server may scan the message first: 20 times 30 s. */
-const VERDICT_TIMEOUT_FACTOR = 20;
+export const VERDICT_TIMEOUT_FACTOR = 20;
 /** RFC 2920 3.1: a group of commands has to fit the TCP window, or both sides can block on writing. */
 const GROUP_SIZE = 100;
 /** Above this, one round trip is worth less than an upload that a refused recipient would waste. */
@@ -45,14 +51,16 @@ const PACKET_SIZE = 256 * 1024;
 export async function submit(client: SMTPClient, message: Submission, options: SubmitOptions = {}): Promise<Outcome> {
   const mail = mailCommand(message.sender, mailParameters(client, message));
   const commands = [mail, ...message.recipients.map(rcptCommand)];
-  if (fitsOneTrip(client, message)) return submitInOneTrip(client, commands, message, options);
+  if (options.chunking !== false && fitsOneTrip(client, message))
+    return submitInOneTrip(client, commands, message, options);
 
   const next = pipeline(client, [...commands, 'DATA']);
   const { accepted, rejected } = await readEnvelope(next, message.recipients, options.partial);
   const goAhead = await next();
   if (!goAhead.isPositiveIntermediate()) throw new SMTPRefusal('data', goAhead);
+  if (rejected.length > 0) options.onRefused?.(rejected);
   const ending = await upload(client, message, options);
-  const reply = await afterLastByte(() => {
+  const reply = await afterLastByte({ rejected }, () => {
     client.writeLastData(ending);
     options.onUploaded?.(message.size);
     return readVerdict(client);
@@ -60,7 +68,7 @@ export async function submit(client: SMTPClient, message: Submission, options: S
   return { accepted, rejected, reply };
 }
 
-function mailParameters({ extensions }: SMTPClient, { size, international }: Submission): string[] {
+function mailParameters({ extensions }: SMTPClient, { size, international, eightBit }: Submission): string[] {
   if (size > extensions.maxSize) {
     const sizes = [size, extensions.maxSize].map(bytes => bytes.toLocaleString('en-US'));
     throw new SMTPError('too-large', `The message is ${sizes[0]} bytes, and the server takes at most ${sizes[1]}.`);
@@ -71,10 +79,11 @@ function mailParameters({ extensions }: SMTPClient, { size, international }: Sub
       'The server lacks SMTPUTF8, which an address with non-ASCII letters before the @ needs.',
     );
   }
+  if (eightBit && !extensions.has('8BITMIME'))
+    throw new SMTPError('no-8bitmime', 'The message holds 8-bit text, and the server lacks 8BITMIME.');
   return [
     ...(extensions.has('SIZE') ? [`SIZE=${size}`] : []),
-    // Bodies are always encoded to 7 bits; only such addresses put 8-bit bytes into a message (RFC 6152).
-    ...(international && extensions.has('8BITMIME') ? ['BODY=8BITMIME'] : []),
+    ...((eightBit || international) && extensions.has('8BITMIME') ? ['BODY=8BITMIME'] : []),
     ...(international ? ['SMTPUTF8'] : []),
   ];
 }
@@ -94,7 +103,12 @@ async function readEnvelope(next: () => Promise<SMTPReply>, recipients: readonly
   const accepted: string[] = [];
   const rejected: Rejection[] = [];
   for (const address of recipients) {
-    const reply = await next();
+    const reply = await next().catch((error: unknown) => {
+      // Some servers hang up on a refusal, and that is then the cause.
+      throw error instanceof NetError && rejected[0] && !partial
+        ? new SMTPRefusal('recipients', rejected[0].reply, rejected)
+        : error;
+    });
     if (reply.isClosing()) throw new SMTPRefusal('recipients', reply, [...rejected, { address, reply }]);
     if (reply.isPositiveCompletion()) accepted.push(address);
     else rejected.push({ address, reply });
@@ -153,7 +167,7 @@ async function submitInOneTrip(client: SMTPClient, commands: string[], message: 
 
   client.writeCommands([...commands, `BDAT ${data.length} LAST`], data);
   let envelope!: Omit<Outcome, 'reply'>;
-  const reply = await afterLastByte(async () => {
+  const reply = await afterLastByte({ chunked: true }, async () => {
     options.onUploaded?.(message.size);
     // A server may hold the first replies back until it has the last, so each gets the verdict's time.
     envelope = await readEnvelope(() => readVerdict(client), message.recipients);
@@ -167,18 +181,20 @@ function readVerdict(client: SMTPClient): Promise<SMTPReply> {
 }
 
 /** From the message's last byte on, only a refusal proves that it was not sent. */
-async function afterLastByte(exchange: () => Promise<SMTPReply>): Promise<SMTPReply> {
+async function afterLastByte(
+  { rejected = [], chunked = false }: Partial<Pick<Unconfirmed, 'rejected' | 'chunked'>>,
+  exchange: () => Promise<SMTPReply>,
+): Promise<SMTPReply> {
   let verdict: SMTPReply;
   try {
     verdict = await exchange();
-  } catch (error) {
-    if (error instanceof SMTPRefusal) throw error;
-    const known = error instanceof NetError || error instanceof SMTPError;
-    throw new SMTPError('unconfirmed', known ? error.message : 'The wait for the reply was cancelled.', {
-      cause: error,
-    });
+  } catch (cause) {
+    if (cause instanceof SMTPRefusal) throw cause;
+    if (cause instanceof NetError || cause instanceof SMTPError)
+      throw new Unconfirmed(cause.message, rejected, chunked, { cause });
+    throw new Unconfirmed('The wait for the reply was cancelled.', rejected, false, { cause });
   }
   if (verdict.isPositiveIntermediate())
-    throw new SMTPError('unconfirmed', `The server answered ${verdict.toString()}.`);
+    throw new Unconfirmed(`The server answered ${verdict.toString()}.`, rejected, chunked);
   return expect('data', verdict);
 }

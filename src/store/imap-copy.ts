@@ -1,44 +1,74 @@
 import fs from 'node:fs/promises';
-import { ImapFlow } from 'imapflow';
-import type { Account } from '../mail/account';
-import { MailError } from '../mail/mail-error';
+import type { Socket } from 'node:net';
+import { ImapFlow, type ImapTransport } from 'imapflow';
 import type { ImapSettings } from '../accounts/profile';
-import { readAuthorities, trustedAuthorities } from '../mail/route';
+import { resolveAccount, type Account } from '../mail/account';
+import { field, MailError } from '../mail/mail-error';
+import { socketFactories } from '../mail/route';
+import { phrase } from '../message/explanation';
+import { NetError } from '../net/net-error';
 
 /** Files a sent message in the account's IMAP Sent folder, with the login that sent it. Returns the folder's name. */
-export async function copyToSentFolder(file: string, imap: ImapSettings, account: Account): Promise<string> {
-  const timeout = (account.timeoutSeconds ?? 30) * 1000;
-  const client = new ImapFlow({
-    host: imap.host,
-    port: imap.port,
-    secure: imap.security === 'tls',
-    doSTARTTLS: imap.security === 'starttls' ? true : undefined,
-    auth: { user: account.user ?? '', pass: account.password, accessToken: account.accessToken },
-    tls: { ca: trustedAuthorities(await readAuthorities(account)), rejectUnauthorized: true },
-    proxy: account.proxy,
-    logger: false,
-    disableAutoIdle: true,
-    connectionTimeout: timeout,
-    greetingTimeout: timeout,
-    socketTimeout: timeout,
-  });
-  // The call under way fails with the same error.
-  client.on('error', () => undefined);
+export async function copyToSentFolder(file: string, imap: ImapSettings, given: Account): Promise<string> {
+  const account = resolveAccount(given);
+  const { host, port, security } = imap;
+  const timeout = account.timeoutSeconds * 1000;
+  let client: ImapFlow | undefined;
+  let distrust: unknown;
   try {
-    await client.connect();
-    const folder = imap.folder ?? (await client.list()).find(({ specialUse }) => specialUse === '\\Sent')?.path;
-    if (!folder) throw new Error('it has no Sent folder');
-    if (!(await client.append(folder, await fs.readFile(file), ['\\Seen'])))
-      throw new Error('it did not take the message');
-    await client.logout();
-    return folder;
-  } catch (error) {
-    const { responseText, message } = error as Error & { responseText?: string };
-    throw new MailError(
-      'connection',
-      `No copy was filed on ${imap.host}: ${responseText ?? message}. Check the account's IMAP settings.`,
+    // The sockets are ours, so that this server is reached and trusted by the same rule as the SMTP server.
+    const { plain, tls } = await socketFactories(account);
+    const startTls = await tls.starter(host, { timeout });
+    const opened = await (security === 'tls' ? tls : plain).createSocket(host, port, { timeout });
+    const transport: ImapTransport = {
+      connect: (_, onConnect) => (queueMicrotask(onConnect), opened),
+      upgrade(unencrypted, _, onSecure) {
+        const { socket, trusted } = startTls(unencrypted as Socket);
+        trusted.then(onSecure, (error: unknown) => ((distrust = error), client?.close()));
+        return socket;
+      },
+    };
+    client = new ImapFlow({
+      host,
+      port,
+      transport,
+      secure: security === 'tls',
+      doSTARTTLS: security === 'starttls' ? true : undefined,
+      auth: { user: account.user ?? '', pass: account.password, accessToken: account.accessToken },
+      logger: false,
+      disableAutoIdle: true,
+      greetingTimeout: timeout,
+      socketTimeout: timeout,
+    });
+    // The call under way fails with the same error.
+    return await append(
+      client.on('error', () => undefined),
+      file,
+      imap.folder,
     );
+  } catch (error) {
+    throw notFiled(host, distrust ?? error);
   } finally {
-    client.close();
+    client?.close();
   }
+}
+
+async function append(client: ImapFlow, file: string, named?: string): Promise<string> {
+  await client.connect();
+  const folder = named ?? (await client.list()).find(({ specialUse }) => specialUse === '\\Sent')?.path;
+  if (!folder) throw new Error('it has no Sent folder');
+  if (!(await client.append(folder, await fs.readFile(file), ['\\Seen'])))
+    throw new Error('it did not take the message');
+  await client.logout();
+  return folder;
+}
+
+function notFiled(host: string, error: unknown): MailError {
+  const { responseText, message } = error as Error & { responseText?: string };
+  const problem = `No copy was filed on ${host}: ${(responseText ?? message).replace(/\.$/, '')}.`;
+  const cure =
+    error instanceof NetError && error.certificate?.problem === 'issuer'
+      ? phrase`Name that certificate or its issuer's in ${field('caFile')}.`
+      : "Check the account's IMAP settings.";
+  return new MailError('connection', { problem, cure });
 }

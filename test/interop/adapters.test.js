@@ -1,17 +1,21 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import path from 'node:path';
+import { EOL } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import { LocalInbox } from '../../src/inbox/local-inbox.ts';
 import { Mail, MailError } from '../../src/index.ts';
+import { webProxyFromEnvironment } from '../../src/mail/account.ts';
+import { webProxyFor } from '../../src/mail/web-proxy.ts';
 import { keepsTheAdapterContract } from '../support/adapter-contract.js';
 import { later } from '../support/cleanup.js';
-import { startGraphServer } from '../support/graph-server.js';
+import { APP_TOKEN, startGraphServer } from '../support/graph-server.js';
 import { freePort } from '../support/listen.js';
 import { startMailServer } from '../support/mail-server.js';
 import { Mailbox, parse } from '../support/mailbox.js';
 import { failure, note } from '../support/messages.js';
-import { scratch, scratchFile } from '../support/scratch.js';
+import { startHttpProxy } from '../support/proxies.js';
+import { scratch } from '../support/scratch.js';
+import { sendmailThat } from '../support/sendmail.js';
 
 describe('the smtp adapter', () => keepsTheAdapterContract(startMailServer));
 
@@ -33,49 +37,25 @@ describe('the local adapter', () => {
 });
 
 describe('the sendmail adapter', () => {
-  function program(script) {
-    const sendmailPath = scratchFile('send mail', `#!/bin/sh\ncd "$(dirname "$0")"\n${script}\n`);
-    fs.chmodSync(sendmailPath, 0o755);
-    const read = name => fs.readFileSync(path.join(sendmailPath, '..', name));
-    return {
-      account: { adapter: 'sendmail', sendmailPath },
-      read,
-      args: () => String(read('args')).trimEnd().split('\n'),
-    };
-  }
-  const RECORD = 'printf "%s\\n" "$@" >>args; cat >>message';
-
-  keepsTheAdapterContract(() => {
-    const { account, read, args } = program(RECORD);
-    return {
-      account,
-      mailbox: {
-        next: async () => ({
-          raw: read('message'),
-          mail: await parse(read('message')),
-          from: args()[2],
-          to: args().slice(4),
-        }),
-      },
-    };
-  });
-
-  it('uses no shell, and local line ends', async () => {
-    const { account, read, args } = program(RECORD);
-    await note(account, '-oQ`id`$HOME@example.test').send();
-    assert.deepEqual(args(), ['-i', '-f', 'dev@example.test', '--', '-oQ`id`$HOME@example.test']);
-    assert.doesNotMatch(String(read('message')), /\r/);
-  });
-
-  it('reads the program’s exit code as one of the three outcomes', async () => {
-    assert.equal(
-      (await failure(note(program('echo Queue full >&2; exit 75').account).send(), 'refused', /Queue full/)).temporary,
-      true,
+  function recorder() {
+    const { account, read } = sendmailThat(
+      "fs.appendFileSync('args', JSON.stringify(process.argv.slice(2))); fs.appendFileSync('message', fs.readFileSync(0));",
     );
-    assert.equal((await failure(note(program('exit 67').account).send(), 'refused')).temporary, false);
-    await failure(note(program('kill -9 $$').account).send(), 'unknown-outcome');
-    await failure(note({ ...program('exec sleep 60').account, timeoutSeconds: 0.01 }).send(), 'unknown-outcome');
-    await failure(note({ adapter: 'sendmail', sendmailPath: '/no/such' }).send(), 'config', /not found/);
+    const next = async () => {
+      const [raw, args] = [read('message'), JSON.parse(read('args'))];
+      return { raw, args, mail: await parse(raw), from: args[2], to: args.slice(4) };
+    };
+    return { account, mailbox: { next } };
+  }
+
+  keepsTheAdapterContract(recorder);
+
+  it('passes an address as text, and uses local line ends', async () => {
+    const { account, mailbox } = recorder();
+    await note(account, '-oQ`id`$HOME&%OS%@example.test').send();
+    const { args, raw } = await mailbox.next();
+    assert.deepEqual(args, ['-i', '-f', 'dev@example.test', '--', '-oQ`id`$HOME&%OS%@example.test']);
+    assert.deepEqual([...new Set(String(raw).match(/\r?\n/g))], [EOL]);
   });
 });
 
@@ -102,16 +82,75 @@ describe('the graph adapter, against a stand-in', () => {
       /again in 600 s/,
     );
     assert.deepEqual([error.temporary, error.retryAfterSeconds], [true, 600]);
-    const server = await answering(503, { 'Retry-After': new Date(0).toUTCString() });
+    const server = await answering(429, { 'Retry-After': new Date(0).toUTCString() });
     await failure(note(server.account).send(), 'refused');
     assert.equal(server.requests, 4);
   });
 
   it('never repeats a request whose outcome is unknown', async () => {
-    for (const server of [await answering(504), await startGraphServer(response => response.destroy())]) {
+    for (const server of [
+      await answering(503, { 'Retry-After': '0' }),
+      await answering(504),
+      await startGraphServer(response => response.destroy()),
+    ]) {
       await failure(note(server.account).send(), 'unknown-outcome');
       assert.equal(server.requests, 1);
     }
+  });
+
+  it('says that an app-only token cannot send', async () => {
+    const account = { ...(await startGraphServer()).account, accessToken: APP_TOKEN };
+    for (const attempt of [() => Mail.check(account), () => note(account).send()])
+      await failure(attempt(), 'auth', /app-only token/);
+  });
+
+  it('refuses an envelope that the headers cannot stand for, and takes a wider one', async () => {
+    const { account, mailbox } = await startGraphServer();
+    const message = await note(account, '"Lee, Ann" <Ann@example.test>, bob@bücher.example.test').render();
+    const send = changes =>
+      Mail.newMessage(account)
+        .setRendered({ ...message, envelope: { ...message.envelope, ...changes } })
+        .send();
+    await failure(
+      send({ recipients: message.envelope.recipients.slice(1) }),
+      'refused',
+      /not meant for ann@example.test\./,
+    );
+    await failure(send({ sender: '', author: 'dev@example.test' }), 'refused', /no envelope sender/);
+    await send({ recipients: [...message.envelope.recipients, 'cy@example.test'] });
+    assert.deepEqual(
+      mailbox.all.map(({ to }) => to.length),
+      [3],
+    );
+  });
+
+  it('goes through the web proxy, unless the account has its own or the host is exempt', async () => {
+    const [{ account }, web, own] = [
+      await startGraphServer(),
+      await startHttpProxy({ login: 'me:p@ss' }),
+      await startHttpProxy(),
+    ];
+    for (const more of [{}, { proxy: own.url }, { noProxy: 'intranet, 127.0.0.1' }])
+      await note({ ...account, webProxy: web.url, ...more }).send();
+    assert.deepEqual([web.targets.length, own.targets.length], [1, 1]);
+    await failure(
+      note({ ...account, webProxy: `127.0.0.1:${await freePort()}` }).send(),
+      'connection',
+      /^The proxy could not.*http\.proxy/,
+    );
+    await failure(
+      note({ ...account, webProxy: 'socks4://me:hunter2@127.0.0.1' }).send(),
+      'config',
+      /^(?!.*hunter2).*http\.proxy/,
+    );
+  });
+
+  it('reads HTTPS_PROXY and NO_PROXY as curl does', () => {
+    const isProxied = (NO_PROXY, host = 'graph.example.test') =>
+      Boolean(webProxyFor(webProxyFromEnvironment({ HTTPS_PROXY: 'proxy.example.test:3128', NO_PROXY }), host, 443));
+    assert.ok(['', 'ample.test', 'example.test:80'].every(list => isProxied(list)));
+    assert.ok(!['*', 'a, .example.test', '*.Example.test', 'graph.example.test:443'].some(list => isProxied(list)));
+    assert.ok(!isProxied('', 'localhost'));
   });
 
   it('refuses a wrong token, a large message and an unencrypted endpoint', async () => {

@@ -6,16 +6,21 @@ import { listen } from './listen.js';
 import { TOKEN, USER } from './mail-server.js';
 import { Mailbox, parse } from './mailbox.js';
 
+export const APP_TOKEN = 'token-of-an-app';
+
 /** `script(response, count)` may answer in its place, and then returns true. */
-export async function startGraphServer(script = () => false) {
+export async function startGraphServer(script = () => false, tlsOptions = {}) {
   const state = { mailbox: new Mailbox(), requests: 0 };
-  const server = https.createServer(identity, async (request, response) => {
-    const body = await text(request);
+  const server = https.createServer({ ...identity, ...tlsOptions }, async (request, response) => {
+    const body = await text(request).catch(() => undefined);
+    if (body === undefined) return;
     const refuse = (status, code, message) =>
       response.writeHead(status).end(JSON.stringify({ error: { code, message } }));
     if (script(response, ++state.requests)) return;
     if (`${request.method} ${request.url}` !== 'POST /v1.0/me/sendMail')
       return refuse(404, 'NotFound', 'No such resource');
+    if (request.headers.authorization === `Bearer ${APP_TOKEN}`)
+      return refuse(400, 'BadRequest', '/me request is only valid with delegated authentication flow.');
     if (request.headers.authorization !== `Bearer ${TOKEN}`)
       return refuse(401, 'InvalidAuthenticationToken', 'The token is not valid');
     if (request.headers['content-type'] !== 'text/plain' || !/^[\w+/]+=*$/.test(body)) {

@@ -24,8 +24,9 @@ function requireLocalInbox(client: SMTPClient): void {
 
 function explainAbsence(error: unknown, port: number): never {
   if (!(error instanceof MailError) || error.setting !== 'host') throw error;
-  const message = `Local Inbox is not running on port ${port}. Start it with "sendoff inbox --port ${port}".`;
-  throw new MailError('connection', message, { temporary: true, setting: 'port', cause: error });
+  const problem = `Local Inbox is not running on port ${port}.`;
+  const cure = `Start it with "sendoff inbox --port ${port}".`;
+  throw new MailError('connection', { problem, cure }, { temporary: true, setting: 'port', cause: error });
 }
 
 export const localAdapter: MailAdapter = {

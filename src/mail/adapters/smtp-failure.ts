@@ -1,120 +1,108 @@
 // From what went wrong in the dialogue to what the user can do about it.
-import { control, phrase, type Phrase } from '../../message/explanation';
+import { phrase } from '../../message/explanation';
 import { NetError } from '../../net/net-error';
-import { SMTPError, SMTPRefusal, type Rejection } from '../../smtp/smtp-error';
-import type { Account } from '../account';
-import { asMailError, cancelled, field, MailError, messageOf, unknownOutcome, type MailErrorKind } from '../mail-error';
-import { explainNetError } from '../route';
+import {
+  SMTPError,
+  SMTPRefusal,
+  Unconfirmed,
+  type Rejection,
+  type SMTPFault,
+  type SMTPStep,
+} from '../../smtp/smtp-error';
+import type { ResolvedAccount } from '../account';
+import { asMailError, cancelled, field, MailError, messageOf, unknownOutcome, type Advice } from '../mail-error';
+import { adviceOn, explainNetError } from '../net-failure';
+import { WEB_PROXY, webProxyFor } from '../web-proxy';
+import { causeOf, PARTIAL, WRONG_HELLO, WRONG_SECRET, WRONG_SENDER } from './smtp-causes';
 
 /** In the message. The error's `rejected` has them all. */
 const MAX_LISTED = 20;
-const PARTIAL = control('partial', 'send to the others only');
 
-export function explainFailure(error: unknown, signal: AbortSignal | undefined): MailError {
-  if (error instanceof SMTPError) return explainFault(error);
-  if (error instanceof SMTPRefusal) return explainRefusal(error);
+export function explainFailure(error: unknown, account: ResolvedAccount, signal: AbortSignal | undefined): MailError {
+  if (error instanceof Unconfirmed) return explainSilence(error);
+  if (error instanceof SMTPRefusal) return explainRefusal(error, account);
+  if (error instanceof SMTPError && error.fault !== 'unconfirmed') {
+    const [kind, cure, setting] = FAULTS[error.fault];
+    return new MailError(kind, { problem: error.message, cure }, { setting });
+  }
   if (signal?.aborted) return cancelled();
-  if (error instanceof NetError) return explainNetError(error);
+  if (error instanceof NetError) return explainNetError(error, account, adviceOnLine(error, account));
   // Whatever else was thrown, by a caller's callback for one, came before the last byte.
   return asMailError(error) ?? new MailError('input', `Nothing was sent: ${messageOf(error)}`, { cause: error });
 }
 
-function explainFault({ fault, message: problem, cause }: SMTPError): MailError {
-  switch (fault) {
-    case 'unconfirmed':
-      return unknownOutcome(`All of it went out, but no verdict came back: ${problem}`, cause);
-    case 'protocol':
-      return new MailError(
-        'connection',
-        { problem, cure: phrase`Check that ${field('host')} and ${field('port')} name an SMTP server.` },
-        {
-          setting: 'port',
-        },
-      );
-    case 'no-starttls': {
-      const cure = phrase`Nothing was sent unencrypted. Use the provider's port 587 or 465; for a trusted server with no TLS, set ${field('security')} to "none".`;
-      return new MailError('tls', { problem, cure }, { setting: 'security' });
-    }
-    case 'injection':
-      return new MailError('tls', {
-        problem,
-        cure: 'Something on the network may be interfering. Try another network, or "security": "tls".',
-      });
-    case 'no-mechanism': {
-      const cure = phrase`The password was not tried. Check ${field('port')} and ${field('security')}, or clear ${field('user')} if the server needs no login.`;
-      return new MailError('auth', { problem, cure }, { setting: 'user' });
-    }
-    case 'no-smtputf8':
-      return new MailError('refused', { problem, cure: 'Use an ASCII address for that person, or another server.' });
-    case 'too-large':
-      return new MailError('refused', {
-        problem,
-        cure: "Remove attachments or send a link; encoding adds a third to a file's size.",
-      });
-  }
-}
-
-type Advice = readonly [kind: MailErrorKind, cure: Phrase, setting?: keyof Account];
-
-/** Replies that mean something more exact than their step suggests, by code and enhanced code. */
-const KNOWN_REPLIES: readonly (readonly [RegExp, Advice])[] = [
-  [
-    /^534 5\.7\.9\b/,
-    ['auth', 'This account needs an app password: create one in its security settings and use that.', 'password'],
+const FAULTS: Record<Exclude<SMTPFault, 'unconfirmed'>, Advice> = {
+  protocol: ['connection', phrase`Check that ${field('host')} and ${field('port')} name an SMTP server.`, 'port'],
+  'no-starttls': [
+    'tls',
+    phrase`Nothing was sent unencrypted. Use the provider's port 587 or 465; for a trusted server with no TLS, set ${field('security')} to "none".`,
+    'security',
   ],
-  [
-    /^535 5\.7\.139\b/,
-    [
-      'auth',
-      'SMTP login is turned off for this mailbox. Ask its administrator, or use the "graph" adapter.',
-      'adapter',
-    ],
+  injection: [
+    'tls',
+    phrase`Something on the network may be interfering. Try another network, or port 465 with ${field('security')} set to "tls".`,
   ],
-  [
-    /^5\d\d 5\.(7\.60|2\.252)\b/,
-    ['refused', 'The From address is not this mailbox. Send from its own address, or get Send As permission.', 'from'],
+  'no-mechanism': [
+    'auth',
+    phrase`The password was not tried. Check ${field('port')} and ${field('security')}, or clear ${field('user')} if the server needs no login.`,
+    'user',
   ],
-  [
-    /^53[08] .*(STARTTLS|encryption)/i,
-    ['tls', phrase`The server requires encryption. Set ${field('security')} to "starttls".`, 'security'],
-  ],
-  [/^\d+ [45]\.5\.3\b/, ['refused', phrase`The server takes fewer recipients at once. Split the list, or ${PARTIAL}.`]],
-  [/^530 /, ['auth', phrase`The server requires a login. Set ${field('user')}.`, 'user']],
-  [
-    /^(552 (?!5\.2\.2|5\.7)|5\d\d 5\.3\.4\b)/,
-    ['refused', 'The message may be too large. Remove attachments or send a link.'],
-  ],
-];
-
-const STEPS: Record<SMTPRefusal['step'], readonly [what: string, ...Advice]> = {
-  greeting: [
-    'the connection',
-    'connection',
-    phrase`Check ${field('host')} and ${field('port')}, or ask the server's owner.`,
-    'host',
-  ],
-  hello: ["this computer's greeting", 'connection', "Ask the server's owner."],
-  starttls: ['to start TLS', 'tls', 'Ask the server\'s owner, or try its port 465 with "security": "tls".', 'security'],
-  auth: ['the login', 'auth', 'Check the user name and the password or token.', 'password'],
-  sender: ['the sender', 'refused', 'Use a From address that this account may send as.', 'from'],
-  recipients: ['a recipient', 'refused', phrase`Correct or remove the address, or choose to ${PARTIAL}.`],
-  data: ['the message', 'refused', "Change what the server objects to, or ask the server's owner."],
+  'no-smtputf8': ['refused', 'Use an ASCII address for that person, or another server.'],
+  'no-8bitmime': ['refused', 'Have it encoded as quoted-printable or base64, or use another server.'],
+  'too-large': ['refused', "Remove attachments or send a link; encoding adds a third to a file's size."],
 };
 
-function explainRefusal({ step, reply, rejected }: SMTPRefusal): MailError {
-  const [what, ...usual] = STEPS[step];
-  const replies = rejected.length > 0 ? rejected.map(one => one.reply) : [reply];
-  // RFC 5321 4.5.3.1.10: "too many recipients" has a temporary code, but the same list will never pass.
-  const temporary = replies.every(one => one.isNegativeTransient() && one.enhancedCode !== '4.5.3');
-  const known = KNOWN_REPLIES.find(([pattern]) => pattern.test(reply.toString()))?.[1];
+/** Where the web needs a proxy, a server that cannot be reached is more often behind a firewall than misspelt. */
+function adviceOnLine(error: NetError, account: ResolvedAccount): Advice {
+  const [kind, cure, setting] = adviceOn(error, account);
+  const isBlocked = ['unreachable', 'timeout', 'closed'].includes(error.fault);
+  if (!isBlocked || !webProxyFor(account, account.host, account.port)) return [kind, cure, setting];
+  const hint = phrase`SMTP does not go through ${WEB_PROXY}. If this network allows no other way out, name a proxy in ${field('proxy')}, or use the "graph" adapter for Microsoft 365.`;
+  return [kind, phrase`${cure} ${hint}`, setting];
+}
+
+function explainSilence({ message, rejected, chunked, cause }: Unconfirmed): MailError {
+  const unserved = rejected.length > 0 ? ` It certainly did not go to ${listRejections(rejected)}.` : '';
+  return unknownOutcome(`All of it went out, but no verdict came back: ${message}${unserved}`, cause, {
+    rejected,
+    ...(chunked && {
+      hint: phrase`If this recurs, the server or a firewall may mishandle CHUNKING: turn off ${field('chunking')}.`,
+      setting: 'chunking',
+    }),
+  });
+}
+
+/** What was refused, and the advice for a reply that says no more. */
+const STEPS: Record<SMTPStep, readonly [what: string, Advice]> = {
+  greeting: [
+    'the connection',
+    ['connection', phrase`Check ${field('host')} and ${field('port')}, or ask the server's owner.`, 'host'],
+  ],
+  hello: ["this computer's greeting", WRONG_HELLO],
+  starttls: [
+    'to start TLS',
+    ['tls', phrase`Ask the server's owner, or try its port 465 with ${field('security')} set to "tls".`, 'security'],
+  ],
+  auth: ['the login', WRONG_SECRET],
+  sender: ['the sender', WRONG_SENDER],
+  recipients: ['a recipient', ['refused', phrase`Correct or remove the address, or choose to ${PARTIAL}.`]],
+  data: ['the message', ['refused', "Change what the server objects to, or ask the server's owner."]],
+};
+
+function explainRefusal({ step, reply, rejected }: SMTPRefusal, account: ResolvedAccount): MailError {
+  const [what, usual] = STEPS[step];
   const later: Advice = [step === 'starttls' ? 'connection' : usual[0], 'This is temporary: try again later.'];
-  const [kind, cure, setting] = temporary ? later : (known ?? usual);
+  // The first reply that waiting will not change decides.
+  const lasting = (rejected.length > 0 ? rejected.map(one => one.reply) : [reply])
+    .map(one => causeOf(one, step, account)?.advice ?? (one.isNegativeTransient() ? undefined : usual))
+    .find(Boolean);
+  const [kind, cure, setting] = lasting ?? later;
   const refusal =
     rejected.length > 0 ? `${listRejections(rejected)}. Nobody got the message` : `${what} (${reply.toString()})`;
   return new MailError(
     kind,
     { problem: `The server refused ${refusal}.`, cure },
-    { temporary, reply, rejected, setting },
+    { temporary: !lasting, reply, rejected, setting },
   );
 }
 

@@ -1,4 +1,3 @@
-import { once, EventEmitter } from 'node:events';
 import { NetError } from '../../net/net-error';
 import type { SMTPClient } from '../../smtp/smtp-client';
 import { SMTPRefusal } from '../../smtp/smtp-error';
@@ -10,14 +9,22 @@ const IDLE_TIMEOUT = 60_000;
 /** Microsoft 365 allows a mailbox three at once. */
 const MAX_CONNECTIONS = 3;
 
-/** One account's connections. Idle ones do not keep the process alive. */
+type Work<T> = (client: SMTPClient) => Promise<T>;
+
+/**
+ * One account's connections. Idle ones do not keep the process alive. Whoever waits here waits only for work that is
+ * already under way, which its timeouts end; so no order of calls can leave anyone waiting.
+ */
 export class SessionPool {
   readonly #account: ResolvedAccount;
   readonly #onEmpty: () => void;
   readonly #idle = new Map<SMTPClient, NodeJS.Timeout>();
-  readonly #waiting = new Set<EventEmitter>();
+  /** Each is called when its turn comes, oldest first. */
+  readonly #waiting = new Set<() => void>();
+  #callers = 0;
   #busy = 0;
-  #warming?: Promise<unknown>;
+  /** A connection being made ready. False if its caller cancelled. */
+  #warming?: Promise<boolean>;
 
   constructor(account: ResolvedAccount, onEmpty: () => void) {
     this.#account = account;
@@ -25,11 +32,50 @@ export class SessionPool {
   }
 
   /** Runs `work` on an idle connection or a new one. */
-  async use<T>(options: SessionOptions, work: (client: SMTPClient) => Promise<T>): Promise<T> {
-    // While a connection is being made ready, waiting for it is quicker than starting another.
-    if (this.#busy >= MAX_CONNECTIONS || this.#warming) await this.#waitForTurn(options.signal);
-    else this.#busy++;
+  use<T>(options: SessionOptions, work: Work<T>): Promise<T> {
+    return this.#serve(async () => {
+      await this.#turn(options.signal);
+      return this.#useTurn(options, work);
+    });
+  }
+
+  /** Leaves one connection logged in and known to be alive. */
+  warm(options: SessionOptions): Promise<void> {
+    const { signal } = options;
+    return this.#serve(async () => {
+      while (this.#warming) if (await unlessAborted(this.#warming, signal)) return;
+      // There is no room for another, and those in use will be idle soon.
+      if (this.#busy >= MAX_CONNECTIONS) return;
+      this.#busy++;
+      const proving = this.#useTurn(options, proveAlive).finally(() => {
+        this.#warming = undefined;
+        this.#admit();
+      });
+      this.#warming = proving.then(
+        () => true,
+        (error: unknown) => (signal?.aborted ? false : Promise.reject(error as Error)),
+      );
+      if (!(await this.#warming)) signal?.throwIfAborted();
+    });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#idle.keys()].map(client => this.#retire(client)));
+  }
+
+  async #serve<T>(call: () => Promise<T>): Promise<T> {
+    this.#callers++;
     try {
+      return await call();
+    } finally {
+      this.#callers--;
+      this.#leaveIfEmpty();
+    }
+  }
+
+  async #useTurn<T>(options: SessionOptions, work: Work<T>): Promise<T> {
+    try {
+      options.signal?.throwIfAborted();
       const reused = this.#takeIdle();
       if (reused) {
         try {
@@ -40,27 +86,12 @@ export class SessionPool {
       }
       return await this.#run(await openSession(this.#account, options), options, work);
     } finally {
-      this.#endTurn();
+      this.#busy--;
+      this.#admit();
     }
   }
 
-  /** Leaves one connection logged in and known to be alive. */
-  async warm(options: SessionOptions): Promise<void> {
-    const prove = async (client: SMTPClient) => {
-      const reply = client.quietFor > 1000 ? await client.noop() : undefined;
-      if (reply?.isClosing()) throw new SMTPRefusal('hello', reply);
-    };
-    await (this.#warming ??= this.use(options, prove).finally(() => {
-      this.#warming = undefined;
-      this.#admit();
-    }));
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([...this.#idle.keys()].map(client => this.#retire(client)));
-  }
-
-  async #run<T>(client: SMTPClient, { signal, onTrace }: SessionOptions, work: (client: SMTPClient) => Promise<T>) {
+  async #run<T>(client: SMTPClient, { signal, onTrace }: SessionOptions, work: Work<T>): Promise<T> {
     client.setKeepsProcessAlive(true);
     client.setAbortSignal(signal);
     client.onTrace = onTrace;
@@ -94,33 +125,48 @@ export class SessionPool {
     return endSession(client);
   }
 
-  async #waitForTurn(signal?: AbortSignal): Promise<void> {
-    const ticket = new EventEmitter();
-    this.#waiting.add(ticket);
-    try {
-      await once(ticket, 'turn', { signal });
-    } finally {
-      this.#waiting.delete(ticket);
-    }
-  }
-
-  #endTurn(): void {
-    this.#busy--;
-    this.#admit();
-    this.#leaveIfEmpty();
+  /** Resolves with `#busy` already counting the caller. */
+  #turn(signal?: AbortSignal): Promise<void> {
+    signal?.throwIfAborted();
+    return new Promise((resolve, reject) => {
+      const leave = () => this.#waiting.delete(enter) && reject(signal?.reason as Error);
+      const enter = () => {
+        signal?.removeEventListener('abort', leave);
+        resolve();
+      };
+      signal?.addEventListener('abort', leave, { once: true });
+      this.#waiting.add(enter);
+      this.#admit();
+    });
   }
 
   #admit(): void {
-    for (const ticket of this.#waiting) {
+    for (const enter of this.#waiting) {
+      // While a connection is being made ready, waiting for it is quicker than starting another.
       if (this.#busy >= MAX_CONNECTIONS || this.#warming) return;
-      this.#waiting.delete(ticket);
-      if (ticket.emit('turn')) this.#busy++;
+      this.#waiting.delete(enter);
+      this.#busy++;
+      enter();
     }
   }
 
   #leaveIfEmpty(): void {
-    if (this.#busy + this.#idle.size + this.#waiting.size === 0) this.#onEmpty();
+    if (this.#callers + this.#idle.size === 0) this.#onEmpty();
   }
+}
+
+async function proveAlive(client: SMTPClient): Promise<void> {
+  const reply = client.quietFor > 1000 ? await client.noop() : undefined;
+  if (reply?.isClosing()) throw new SMTPRefusal('hello', reply);
+}
+
+function unlessAborted<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
+  signal?.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal?.reason as Error);
+    signal?.addEventListener('abort', abort, { once: true });
+    void promise.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
+  });
 }
 
 /** The server gave the connection up, and nothing was submitted: a loss after the last byte is never a `NetError`. */

@@ -8,33 +8,26 @@ import { explainFailure } from './smtp-failure';
 import { SessionPool } from './smtp-pool';
 import { endSession, openSession } from './smtp-session';
 
+const CONNECTION_FIELDS = [
+  ...(['host', 'port', 'security', 'user', 'password', 'accessToken', 'helloName'] as const),
+  ...(['caFile', 'fingerprint', 'certFile', 'keyFile', 'proxy', 'timeoutSeconds'] as const),
+];
+
 const pools = new Map<string, SessionPool>();
 
 /** A connection is shared only by accounts that would have made the very same one. */
 function poolFor(account: ResolvedAccount): SessionPool {
-  const { host, port, security, user, password, accessToken, caFile, fingerprint, proxy, timeoutSeconds } = account;
-  const key = JSON.stringify([
-    host,
-    port,
-    security,
-    user,
-    password,
-    accessToken,
-    caFile,
-    fingerprint,
-    proxy,
-    timeoutSeconds,
-  ]);
+  const key = JSON.stringify(CONNECTION_FIELDS.map(field => account[field]));
   const pool = pools.get(key) ?? new SessionPool(account, () => pools.delete(key));
   pools.set(key, pool);
   return pool;
 }
 
-async function explained<T>(work: Promise<T>, { signal }: ConnectionOptions): Promise<T> {
+async function explained<T>(work: Promise<T>, account: ResolvedAccount, { signal }: ConnectionOptions): Promise<T> {
   try {
     return await work;
   } catch (error) {
-    throw explainFailure(error, signal);
+    throw explainFailure(error, account, signal);
   }
 }
 
@@ -46,7 +39,7 @@ export function sendBySmtp(
   vet?: (client: SMTPClient) => void,
 ): Promise<Receipt> {
   const { size, envelope, messageId } = message;
-  const { sender, recipients, international } = envelope;
+  const { partial, onRefused } = options;
   const report = (stage: Progress['stage'], sent = 0) => options.onProgress?.({ stage, sent, total: size });
   const onUploaded = (sent: number) => report(sent < size ? 'sending' : 'confirming', sent);
   report('connecting');
@@ -55,12 +48,17 @@ export function sendBySmtp(
     async client => {
       vet?.(client);
       report('sending');
-      const submission = { sender, recipients, international, size, stream: () => message.stream() };
-      const { accepted, rejected, reply } = await submit(client, submission, { partial: options.partial, onUploaded });
+      const submission = { ...envelope, size, stream: () => message.stream() };
+      const { accepted, rejected, reply } = await submit(client, submission, {
+        partial,
+        chunking: account.chunking,
+        onRefused,
+        onUploaded,
+      });
       return { messageId, accepted, rejected, response: reply.toString() };
     },
   );
-  return explained(sending, options);
+  return explained(sending, account, options);
 }
 
 export async function checkBySmtp(
@@ -68,7 +66,7 @@ export async function checkBySmtp(
   options: ConnectionOptions,
   vet?: (client: SMTPClient) => void,
 ) {
-  const client = await explained(openSession(account, options), options);
+  const client = await explained(openSession(account, options), account, options);
   try {
     vet?.(client);
   } finally {
@@ -82,7 +80,7 @@ export async function checkBySmtp(
 export const smtpAdapter: MailAdapter = {
   send: sendBySmtp,
   check: checkBySmtp,
-  prepare: (account, options) => explained(poolFor(account).warm(options), options),
+  prepare: (account, options) => explained(poolFor(account).warm(options), account, options),
   async close() {
     await Promise.all([...pools.values()].map(pool => pool.close()));
   },

@@ -98,30 +98,6 @@ describe('the SMTP dialogue', () => {
     assert.match(atob(server.commands[2]), /Bearer t{2000}/);
   });
 
-  for (const [step, reply, kind, words] of [
-    [
-      'AUTH',
-      '534-5.7.9 Application-specific password required.\r\n534 5.7.9 Learn more',
-      'auth',
-      /needs an app password/,
-    ],
-    ['AUTH', '535 5.7.139 Authentication unsuccessful', 'auth', /SMTP login is turned off.*graph/],
-    [
-      'end',
-      '550 5.7.60 SMTP; Client does not have permissions to send as this sender',
-      'refused',
-      /From address is not this mailbox/,
-    ],
-    ['MAIL', '530 5.7.0 Must issue a STARTTLS command first', 'tls', /"security" to "starttls"/],
-    ['RCPT', '452 4.5.3 Too many recipients', 'refused', /Split the list/],
-    ['RCPT', '530 5.7.0 Authentication required', 'auth', /requires a login/],
-  ]) {
-    it(`explains ${reply.slice(0, 22)}…`, async () => {
-      const server = await startScriptedServer({ offers: ['AUTH PLAIN'], script: on({ [step]: reply }) });
-      await failure(note({ ...server.account, ...LOGIN }).send(), kind, words);
-    });
-  }
-
   it('keeps the login and the message out of the trace and the error, even when the server echoes them', async () => {
     const script = (step, { line, connection }) =>
       step === 'AUTH' && connection > 1 ? `535 Bad: ${line} pass-word` : undefined;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
 import * as library from '../../../src/index.ts';
-import { accountFromEnvironment, resolveAccount } from '../../../src/mail/account.ts';
+import { accountFromEnvironment, overlay, resolveAccount } from '../../../src/mail/account.ts';
 import { failure, note } from '../../support/messages.js';
 
 const { Mail } = library;
@@ -48,6 +48,8 @@ describe('the Mail factory', () => {
     [{ port: 70_000 }, /"port"/],
     [{ security: 'ssl' }, /tls, starttls or none/],
     [{ proxy: 'ftp://example.test' }, /"proxy"/],
+    [{ helloName: 'pc\r\nRSET' }, /"helloName"/],
+    [{ chunking: 'no' }, /"chunking" must be true or false/],
     [{ timeoutSeconds: 0 }, /"timeoutSeconds"/],
     [{ host: '127.0.0.1', caFile: '/no/such.pem' }, /no such file/],
   ]) {
@@ -62,6 +64,8 @@ describe('an account', () => {
     [{ host: ' A.example.test:465 ' }, 'a.example.test 465 tls'],
     [{ host: '[::1]' }, '::1 587 starttls'],
     [{ host: '[::1]:25', security: 'none' }, '::1 25 none'],
+    [overlay({ host: '[::1]:25' }, { port: 465 }), '::1 465 tls'],
+    [overlay({ host: 'a.example.test:25' }, { host: 'b.example.test' }), 'b.example.test 587 starttls'],
     [accountFromEnvironment({ SENDOFF_HOST: '::1', SENDOFF_PORT: '2525', SENDOFF_SECURITY: '' }), '::1 2525 starttls'],
   ]) {
     it(`${JSON.stringify(given)} means ${expected}`, () => {
