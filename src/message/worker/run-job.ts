@@ -3,6 +3,8 @@ import { doJob, type JobName, type OptionsOf, type ResultOf } from './jobs';
 
 /** The most characters that take only a few milliseconds, however awkward they are. */
 const MAX_LIGHT = { text: 32 * 1024, html: 8 * 1024, markdown: 4 * 1024 };
+/** Markdown's cost goes by its lines, cells and marks more than by its length. */
+const MAX_LIGHT_MARKS = 400;
 
 let isShared = false;
 
@@ -22,7 +24,16 @@ export async function runJob<Name extends JobName>(
   signal?: AbortSignal,
 ): Promise<ResultOf<Name>> {
   signal?.throwIfAborted();
-  const { format } = options;
-  const isHeavy = text.length > MAX_LIGHT[format] || (isShared && format === 'markdown' && NAMES_A_LANGUAGE.test(text));
-  return isHeavy ? (await import('./in-worker')).inWorker(name, text, options, signal) : doJob(name, text, options);
+  if (!isHeavy(text, options.format)) return doJob(name, text, options);
+  return (await import('./in-worker')).inWorker(name, text, options, signal);
+}
+
+function isHeavy(text: string, format: keyof typeof MAX_LIGHT): boolean {
+  if (text.length > MAX_LIGHT[format]) return true;
+  if (format !== 'markdown') return false;
+  const lines = text.split(/[\r\n]+/);
+  // A table's short rows are filled up, so a little text can make very many cells.
+  const cells = lines.length * Math.max(...lines.map(line => line.split('|').length - 1));
+  const marks = text.match(/[\n*_~`[<>@]/g)?.length ?? 0;
+  return cells + marks > MAX_LIGHT_MARKS || (isShared && NAMES_A_LANGUAGE.test(text));
 }
