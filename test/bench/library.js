@@ -80,8 +80,6 @@ row(
 const [small, large] = [attachmentOf(25), attachmentOf(250)];
 row('25 MB attachment, whole process', ...seconds(await both({ attachment: small }, 'whole')));
 const encoded = scratchFile('encoded', fs.readFileSync(small, 'base64').replace(/.{1,76}/g, '$&\r\n'));
-const [floor] = await alternate(ROUNDS, async () => (await job('nothing', { attachment: encoded })).whole);
-row('The same bytes, encoded beforehand, from a bare socket', `${(floor / 1000).toFixed(2)} s`, 'the floor for both');
 row(
   '25 MB attachment, to a server that only drains',
   ...seconds(await both({ attachment: small, account: { ...near, ...drain } }, 'whole')),
@@ -92,4 +90,27 @@ row(
   ...[0, 1].map(side => `${peaks.map(peak => peak[side].toFixed(0)).join(' → ')} MB`),
 );
 row('1,000 messages of 2 KB on one connection', ...seconds(await both({ count: 1000 }, 'milliseconds')));
+
+const beside = ([floor, ours], target) => [
+  ...[floor, ours].map(time => `${time.toFixed(0)} ms`),
+  `${(ours / floor).toFixed(2)}×`,
+  `${target}×`,
+];
+const wholeRuns = (...ways) => alternate(3 * ROUNDS, ...ways.map(way => async () => (await way()).whole));
+
+console.log(`\nMedians of ${3 * ROUNDS}, each beside the least that its work could take.\n`);
+row('Work', 'Baseline', 'Sendoff', 'Ratio', 'Target');
+row('---', '---', '---', '---', '---');
+const uploads = await wholeRuns(
+  () => job('nothing', { attachment: encoded }),
+  () => job('sendoff', { attachment: small }),
+);
+row('25 MB attachment beside a bare socket that sends it already encoded', ...beside(uploads, 1.1));
+const server = ['--host', near.host, '--port', String(near.port), '--security', 'none'];
+const short = [COMMAND, 'send', ...server, '--from', near.from, '--to', 'ann@example.test', '--body', 'Text'];
+const starts = await wholeRuns(
+  () => runNode(['-e', '0']),
+  () => runNode(short),
+);
+row('`sendoff send`, a short message, whole process, beside `node -e 0`', ...beside(starts, 1.7));
 servers.disconnect();
