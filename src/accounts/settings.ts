@@ -119,7 +119,7 @@ export function accountLayers(settings: Settings, name: string): { user: Account
 /** Where both have a group of one name, the user's counts: typing it must not mail a repository's choice of people. */
 export function readGroups({ user, workspace }: Settings): Groups {
   const own = groupsIn(user);
-  const added = Object.entries(groupsIn(workspace)).filter(([name]) => !membersOf(own, name));
+  const added = Object.entries(groupsIn(workspace)).filter(([name]) => !name.includes('@') && !membersOf(own, name));
   return { ...own, ...Object.fromEntries(added) };
 }
 

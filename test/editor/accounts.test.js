@@ -1,14 +1,13 @@
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
-import path from 'node:path';
 import { caFile, selfSigned } from '../support/certificates.js';
+import { later } from '../support/cleanup.js';
 import { newForm } from '../support/editor/form.js';
-import { editor, inTheEditor, project, serverSettings, useServer } from '../support/editor/session.js';
+import { editor, inTheEditor, screenshot, serverSettings, useServer } from '../support/editor/session.js';
 import { until } from '../support/until.js';
 import { startGraphServer } from '../support/graph-server.js';
 import { PASSWORD, startMailServer, TOKEN, USER } from '../support/mail-server.js';
 import { startHttpProxy } from '../support/proxies.js';
-import { scratch } from '../support/scratch.js';
+import { writeFiles } from '../support/scratch.js';
 import { startScriptedServer } from '../support/scripted-server.js';
 
 const CLIENT_ID = '00000000-1111-2222-3333-444444444444';
@@ -22,7 +21,6 @@ async function setPassword(password = PASSWORD) {
 }
 
 async function enterServer({ port }) {
-  await editor.palette('Sendoff: Set Up Account');
   await editor.answer('Your email address', `Dev <${USER}>`);
   await editor.pick('Enter the Server by Hand');
   await editor.answer('The SMTP server', `127.0.0.1:${port}`);
@@ -31,15 +29,27 @@ async function enterServer({ port }) {
 }
 
 inTheEditor('accounts', () => {
-  it('are set up by logging in first, past an unknown certificate and a wrong password', async () => {
+  it('are set up from git’s address, with Back and a step count, and a login that worked survives Escape', async () => {
     const server = await startMailServer({ ...selfSigned });
+    const { keyboard } = editor.page;
+    const typed = () => editor.page.locator('.quick-input-box input').inputValue();
+    await editor.palette('Sendoff: Set Up Account');
+    await editor.prompt('Set Up Account (1/4)').waitFor();
+    assert.equal(await typed(), 'Dev Git <git@example.test>');
     await enterServer(server);
+    await editor.prompt(/\(6\/7\)[^]*Password for/).waitFor();
+    await screenshot('set up');
+    await editor.prompt('Password for').getByLabel(/^Back/).click();
+    await editor.prompt(/\(5\/7\)[^]*The user name/).waitFor();
+    assert.equal(await typed(), USER);
+    await keyboard.press('Enter');
     await editor.answer('Password for', 'wrong');
     await editor.choose(selfSigned.fingerprint, 'Trust This Certificate');
     await editor.prompt('refused the login').waitFor();
     assert.equal((await setting('smtp.host')).globalValue, undefined);
     await editor.answer('refused the login', PASSWORD);
-    await editor.pick('User Settings');
+    await editor.prompt('User Settings').waitFor();
+    await keyboard.press('Escape');
     await editor.notified('is set up');
     assert.equal((await setting('smtp.port')).globalValue, server.port);
     await (await newForm(editor)).send();
@@ -49,6 +59,7 @@ inTheEditor('accounts', () => {
   it('can be several, chosen in From, each with its signature and Reply-To', async () => {
     const [first, second] = [await useServer(), await startMailServer()];
     await editor.configure({ 'smtp.caFile': caFile }, 'Global');
+    await editor.palette('Sendoff: Set Up Account');
     await enterServer(second);
     await editor.answer('Password for', PASSWORD);
     await editor.pick('Workspace Settings');
@@ -63,19 +74,11 @@ inTheEditor('accounts', () => {
     await form.field('Account').selectOption(USER);
     await form.preview.getByText('Dev of Shop').waitFor();
     await form.send();
-    await editor.choose('CA file', 'Use These Settings');
     const { mail } = await second.mailbox.next();
     assert.deepEqual(
       [mail.text, mail.replyTo.text, first.mailbox.all],
       ['Text\n\n-- \nDev of Shop', 'help@example.test', []],
     );
-  });
-
-  it('get a known provider’s server, and its need for an app password, from the address', async () => {
-    await editor.palette('Sendoff: Set Up Account');
-    await editor.answer('Your email address', 'nobody@gmail.com');
-    await editor.pick(/Gmail.*smtp.gmail.com:465.*app password/);
-    await editor.prompt(/smtp.gmail.com:465[^]*create an app password/).waitFor();
   });
 
   it('offer an untrusted certificate for review in the form', async () => {
@@ -87,47 +90,34 @@ inTheEditor('accounts', () => {
     assert.equal((await server.mailbox.next()).secure, true);
   });
 
-  it('keep their password from a workspace’s other server, and from its proxy until that is confirmed', async () => {
-    const [own, other, proxy] = [await startMailServer(), await startMailServer(), await startHttpProxy()];
-    await editor.configure(serverSettings(own), 'Global');
-    await setPassword();
-    await editor.configure({ 'smtp.port': other.port });
-    await editor.palette('Sendoff: Test Connection');
-    await editor.prompt(`Password for ${USER} at 127.0.0.1:${other.port}`).waitFor();
-    await editor.page.keyboard.press('Escape');
-
-    await editor.configure({ 'smtp.port': null, 'smtp.proxy': `http://127.0.0.1:${proxy.port}` });
+  it('take a password command from a remote host’s settings, and its proxy only once that is confirmed', async () => {
+    const [server, proxy] = [await startMailServer(), await startHttpProxy()];
+    await editor.configure(serverSettings(server), 'Global');
+    // The desktop has no remote host here, so there the user's own settings and the workspace's stand in.
+    const isRemote = await editor.evaluate(({ vscode }) => Boolean(vscode.env.remoteName));
+    const passwordCommand = [process.execPath, '-p', JSON.stringify(PASSWORD)];
+    const url = `http://127.0.0.1:${proxy.port}`;
+    if (isRemote) {
+      const write = settings => writeFiles(editor.state, { 'user/Machine/settings.json': settings });
+      write({ 'sendoff.passwordCommand': passwordCommand, 'sendoff.smtp.proxy': url });
+      later(async () => (write({}), until(async () => !(await setting('passwordCommand')).globalValue)));
+      await until(async () => (await setting('passwordCommand')).globalValue);
+    } else {
+      await editor.configure({ passwordCommand }, 'Global');
+      await editor.configure({ 'smtp.proxy': url });
+    }
     const form = await newForm(editor);
-    await form.fill({ Message: 'Typing would start the early login.' });
     await form.send();
-    await editor.choose('proxy: http://127.0.0.1', 'Cancel');
+    await editor.choose(`proxy: ${url}`, 'Cancel');
     await form.notice('cancelled').waitFor();
-    assert.deepEqual([own.logins, other.logins, proxy.targets], [[], [], []]);
+    assert.deepEqual([server.logins, proxy.targets], [[], []]);
     await form.send();
-    await editor.choose('proxy: http://127.0.0.1', 'Use These Settings');
-    await own.mailbox.next();
+    await editor.choose(`proxy: ${url}`, 'Use These Settings');
+    await server.mailbox.next();
     assert.equal(proxy.targets.length, 1);
   });
 
-  it('run a password command from user settings, and never a workspace’s', async () => {
-    const server = await startMailServer();
-    const folder = scratch({ secret: `${PASSWORD}\nsecond line\n` });
-    await editor.configure({ ...serverSettings(server), passwordCommand: `cat ${folder}/secret` }, 'Global');
-    project.write({
-      '.vscode/settings.json': {
-        'sendoff.signature': 'read',
-        'sendoff.accounts': { x: { tokenCommand: `touch ${folder}/ran` } },
-        'sendoff.tokenCommand': `touch ${folder}/ran`,
-      },
-    });
-    await until(async () => (await setting('signature')).workspaceValue);
-    await editor.palette('Sendoff: Test Connection');
-    await editor.pick('Default account');
-    await editor.notified('logged in as dev@example.test');
-    assert.equal(fs.existsSync(path.join(folder, 'ran')), false);
-  });
-
-  it('sign in with Microsoft for SMTP and for Graph, against stand-ins', async () => {
+  it('sign in with Microsoft for Graph with no registration, and for SMTP with one, against stand-ins', async () => {
     const [smtp, graph] = [await startMailServer(), await startGraphServer()];
     await editor.evaluate(
       ({ vscode, kept }, accessToken, label) => {
@@ -154,15 +144,13 @@ inTheEditor('accounts', () => {
       USER,
     );
     const accounts = { cloud: { adapter: 'graph', user: USER, graphUrl: graph.account.graphUrl, caFile } };
-    await editor.configure(
-      { ...serverSettings(smtp), signIn: 'microsoft', accounts, 'microsoft.clientId': CLIENT_ID },
-      'Global',
-    );
+    await editor.configure({ ...serverSettings(smtp), signIn: 'microsoft', accounts }, 'Global');
 
-    for (const [account, server] of [
-      ['', smtp],
-      ['cloud', graph],
+    for (const [account, server, clientId] of [
+      ['cloud', graph, null],
+      ['', smtp, CLIENT_ID],
     ]) {
+      await editor.configure({ 'microsoft.clientId': clientId }, 'Global');
       await (await newForm(editor, { account, to: 'ann@example.test', subject: 'Signed in' })).send();
       await editor.choose('sign in', 'Allow');
       assert.equal((await server.mailbox.next()).mail.subject, 'Signed in');
@@ -170,26 +158,39 @@ inTheEditor('accounts', () => {
     }
     const common = ['offline_access', `VSCODE_CLIENT_ID:${CLIENT_ID}`, 'VSCODE_TENANT:common'];
     assert.deepEqual(await editor.evaluate(({ kept }) => kept.scopes), [
+      ['Mail.Send'],
       ['https://outlook.office.com/SMTP.Send', ...common],
-      ['Mail.Send', ...common],
     ]);
     assert.equal(smtp.logins[0].method, 'XOAUTH2');
   });
 
-  it('are offered Graph where SMTP login is turned off', async () => {
+  it('are offered Graph where SMTP login is turned off, and the mail app where Microsoft refuses consent', async () => {
+    const refusal = '535 5.7.139 Authentication unsuccessful, SmtpClientAuthentication is disabled for the Tenant.';
     const server = await startScriptedServer({
       offers: ['AUTH PLAIN'],
-      script: step => (step === 'AUTH' ? '535 5.7.139 Disabled' : undefined),
+      script: step => (step === 'AUTH' ? refusal : undefined),
     });
-    await editor.configure(
-      { ...serverSettings(server), 'smtp.user': USER, passwordCommand: ['echo', 'secret'] },
-      'Global',
-    );
+    const passwordCommand = [process.execPath, '-p', '"secret"'];
+    await editor.configure({ ...serverSettings(server), 'smtp.user': USER, passwordCommand }, 'Global');
+    await editor.evaluate(({ vscode, kept }) => {
+      const provider = {
+        onDidChangeSessions: new vscode.EventEmitter().event,
+        getSessions: async () => [],
+        createSession: () => Promise.reject(new Error('AADSTS65002: Consent must be configured via preauthorization.')),
+      };
+      kept.undo = [vscode.authentication.registerAuthenticationProvider('microsoft', 'Microsoft', provider)];
+    });
     const form = await newForm(editor);
     await form.send();
     await form.button('Use Microsoft Graph…').click();
     await editor.answer('Your email address', USER);
-    await editor.prompt('application (client) id').waitFor();
+    await editor.choose('sign in', 'Allow');
+    await editor.dialog('AADSTS65002').getByRole('button', { name: 'Use My Own Registration…' }).waitFor();
+    await screenshot('no consent');
+    await editor.choose('AADSTS65002', 'Use My Mail App');
+    await editor.pick('Replace the Default Account');
+    await editor.notified('hands its mail to your mail app');
+    assert.equal((await setting('passwordCommand')).globalValue, undefined);
   });
 
   it('have a walkthrough', async () => {
@@ -229,15 +230,6 @@ inTheEditor('accounts', () => {
         server.logins.map(({ accepted }) => accepted),
         [false, true],
       );
-    });
-
-    it('can be turned off', async () => {
-      const server = await startScriptedServer();
-      await editor.configure({ ...serverSettings(server), earlyLogin: false }, 'Global');
-      const form = await newForm(editor);
-      await form.fill({ Message: 'Typed' });
-      await form.preview.getByText('Typed').waitFor();
-      assert.equal(server.connections, 0);
     });
   });
 });

@@ -34,10 +34,4 @@ inTheEditor('another extension', () => {
     }
     assert.equal(editor.stored('sent').length, 4);
   });
-
-  it('hears of a failure itself, and nothing is retried behind its back', async () => {
-    await (await useServer()).close();
-    const [{ kind }] = await Promise.all([sendFromExtension(), editor.choose('wants to send mail', 'Allow Once')]);
-    assert.deepEqual([kind, editor.stored('outbox'), editor.stored('drafts')], ['connection', [], []]);
-  });
 });

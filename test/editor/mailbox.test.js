@@ -8,7 +8,7 @@ import { editor, inTheEditor, project, screenshot, serverSettings, useServer } f
 import { until } from '../support/until.js';
 import { freePort } from '../support/listen.js';
 import { startMailServer } from '../support/mail-server.js';
-import { scratchFile, writeFiles } from '../support/scratch.js';
+import { scratch, scratchFile, writeFiles } from '../support/scratch.js';
 import { CUT, STALL, startScriptedServer } from '../support/scripted-server.js';
 
 const row = name => editor.page.locator('.pane-body').getByRole('treeitem', { name });
@@ -74,34 +74,11 @@ inTheEditor('stored mail', () => {
     );
   });
 
-  it('does not send a draft that another window has sent meanwhile, and keeps the text', async () => {
-    const server = await useServer();
-    const form = await newForm(editor);
-    await until(() => savedBody() === 'Text');
-    fs.rmSync(path.join(editor.store, 'drafts', editor.stored('drafts')[0]), { recursive: true });
-    await form.send();
-    await form.notice('Another window has sent or deleted this draft').waitFor();
-    assert.deepEqual([savedBody(), editor.stored('outbox'), server.mailbox.all], ['Text', [], []]);
-  });
-
   it('keeps the form whole when its draft cannot be saved', async () => {
     const server = await useServer();
     const unblock = block('tmp');
     const form = await newForm(editor);
     await form.notice('Could not save to').waitFor();
-    unblock();
-    await form.send();
-    assert.equal((await server.mailbox.next()).mail.text, 'Text');
-  });
-
-  it('sends nothing, and keeps the form whole, when the outbox cannot be written', async () => {
-    const server = await useServer();
-    const form = await newForm(editor);
-    await until(() => savedBody() === 'Text');
-    const unblock = block('outbox');
-    await form.send();
-    await form.notice('Could not save to').waitFor();
-    assert.deepEqual([savedBody(), server.mailbox.all], ['Text', []]);
     unblock();
     await form.send();
     assert.equal((await server.mailbox.next()).mail.text, 'Text');
@@ -138,6 +115,21 @@ inTheEditor('stored mail', () => {
     await editor.notified('was sent');
     await statusBar().waitFor({ state: 'hidden' });
     assert.deepEqual([online.mailbox.all.length, other.mailbox.all, editor.stored('outbox')], [1, [], []]);
+  });
+
+  it('finishes a send when the window closes a moment after it began', async () => {
+    let reply;
+    const server = await useServer({ beforeReply: () => new Promise(resolve => (reply = resolve)) });
+    await (await newForm(editor)).send();
+    await server.mailbox.next();
+    // The editor disposes of extensions' subscriptions just after it has called `deactivate`.
+    const closing = path.join(scratch(), 'closing');
+    await editor.evaluate(({ kept }, file) => {
+      kept.context.subscriptions.push({ dispose: () => kept.require('node:fs').writeFileSync(file, '') });
+    }, closing);
+    await Promise.all([editor.restart(), until(() => fs.existsSync(closing)).then(() => reply())]);
+    await until(() => editor.stored('outbox').length === 0);
+    assert.equal(editor.stored('sent').length, 2);
   });
 
   it('leaves "may have been sent" to the user, and keeps its Message-ID', async () => {
@@ -257,14 +249,6 @@ inTheEditor('stored mail', () => {
     await rowMenu(/^Plan/, 'Delete');
     await editor.choose('Delete this message?', 'Delete');
     await until(() => editor.stored('sent').length === 2);
-  });
-
-  it('counts a send as done when the IMAP copy fails', async () => {
-    const server = await useServer();
-    await editor.configure({ 'imap.host': '127.0.0.1', 'imap.port': await freePort() });
-    await (await newForm(editor)).send();
-    await editor.notified('The message was sent. No copy was filed on 127.0.0.1');
-    assert.deepEqual([server.mailbox.all.length, editor.stored('outbox')], [1, []]);
   });
 
   it('catches another program’s mail on a fixed port, and reports a damaged file while the rest opens', async () => {

@@ -1,0 +1,76 @@
+import assert from 'node:assert/strict';
+import { readProfile } from '../../../src/accounts/read-profile.ts';
+import { cleanUp } from '../../support/cleanup.js';
+import { microsoftSignIn } from '../../support/microsoft.js';
+import { openOffice } from '../../support/office.js';
+
+const [ANN, BOB] = ['ann@example.test', 'bob@example.test'];
+const CLIENT_ID = '00000000-1111-2222-3333-444444444444';
+const graph = user => ({ adapter: 'graph', 'smtp.user': user });
+
+async function signedIn(...labels) {
+  const microsoft = microsoftSignIn(...labels);
+  const { credentials, settings, questions } = await openOffice({ microsoft });
+  const token = async (user, occasion = 'asked') =>
+    (await credentials.unlock(readProfile(Object.assign(settings, { user })), occasion)).accessToken;
+  return { microsoft, token, ...questions };
+}
+
+describe('Microsoft sign-in', () => {
+  afterEach(cleanUp);
+
+  it('asks the editor’s own client for Mail.Send alone, and a registration for what its adapter needs', async () => {
+    const { microsoft, token } = await signedIn(ANN, 'ann@outlook.com');
+    const smtp = { 'smtp.host': 'smtp.office365.com', 'smtp.user': ANN, signIn: 'microsoft' };
+    const own = { 'microsoft.clientId': CLIENT_ID };
+    for (const user of [graph(ANN), graph('ann@outlook.com'), { ...graph(ANN), ...own }, { ...smtp, ...own }])
+      await token(user);
+    const registered = ['offline_access', `VSCODE_CLIENT_ID:${CLIENT_ID}`, 'VSCODE_TENANT:common'];
+    assert.deepEqual(microsoft.scopes, [
+      ['Mail.Send'],
+      ['Mail.Send', 'VSCODE_TENANT:common'],
+      ['Mail.Send', ...registered],
+      ['https://outlook.office.com/SMTP.Send', ...registered],
+    ]);
+    await assert.rejects(token(smtp), { setting: 'adapter', message: /not allowed to use SMTP/ });
+  });
+
+  it('never gives a second address the first one’s token unasked', async () => {
+    const { microsoft, token, asked } = await signedIn(ANN);
+    assert.equal(await token(graph(ANN)), `token-of-${ANN}`);
+    await assert.rejects(token(graph(BOB), 'unattended'), /gave no token for bob/);
+    await assert.rejects(token({ adapter: 'graph', from: `Bob <${BOB}>` }, 'unattended'), /gave no token for bob/);
+    microsoft.next = ANN;
+    await assert.rejects(token(graph(BOB)), { kind: 'cancelled' });
+    assert.match(asked[0], /You signed in as ann@example.test, but this account is bob@example.test/);
+    microsoft.next = BOB;
+    assert.deepEqual([await token(graph(BOB)), await token(graph(ANN))], [`token-of-${BOB}`, `token-of-${ANN}`]);
+  });
+
+  it('keeps a sign-in name that the user says is that mailbox', async () => {
+    const { microsoft, token, answers, asked } = await signedIn();
+    microsoft.next = 'u123@example.test';
+    answers.push('Use This Sign-In');
+    await token(graph(ANN));
+    assert.deepEqual([await token(graph(ANN), 'unattended'), asked.length], ['token-of-u123@example.test', 1]);
+  });
+
+  it('fails only for now while offline', async () => {
+    const { microsoft, token } = await signedIn(ANN);
+    microsoft.isOffline = true;
+    await assert.rejects(token(graph(ANN), 'unattended'), { kind: 'auth', temporary: true });
+    Object.assign(microsoft, { isOffline: false, next: new Error('network_error: Network request failed') });
+    await assert.rejects(token(graph(BOB)), { kind: 'auth', temporary: true });
+  });
+
+  it('tells a refusal by the organisation from one by the user', async () => {
+    const { microsoft, token } = await signedIn();
+    for (const code of [65001, 65002, 90094]) {
+      microsoft.next = new Error(`invalid_request: AADSTS${code}: Consent is needed. Trace ID: 1 Correlation ID: 2`);
+      const message = /does not let the editor's own sign-in.*needed\).*registration of your own, or hand the message/;
+      await assert.rejects(token(graph(ANN)), { temporary: false, message });
+    }
+    microsoft.next = new Error('User did not consent to login.');
+    await assert.rejects(token(graph(ANN)), { kind: 'cancelled' });
+  });
+});
