@@ -2,6 +2,8 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { LF } from '../net/netascii';
+import { rename } from '../system/busy-files';
+import { envelopeFile, type CaughtEnvelope } from './envelope';
 
 /** RFC 5322 allows 998, but applications under test break that often, and their mail is worth seeing. */
 const MAX_TEXT_LINE = 1024 * 1024;
@@ -9,7 +11,12 @@ const MAX_TEXT_LINE = 1024 * 1024;
 export type Catch = { readonly file: string } | { readonly refusal: string };
 
 /** Stores one message. It is read to its end even when it cannot be kept, so that the dialogue stays in step. */
-export async function catchMessage(message: AsyncIterable<Buffer>, dir: string, maxSize: number): Promise<Catch> {
+export async function catchMessage(
+  message: AsyncIterable<Buffer>,
+  envelope: CaughtEnvelope,
+  dir: string,
+  maxSize: number,
+): Promise<Catch> {
   const file = path.join(
     dir,
     `${new Date().toISOString().replace(/[-:.]/g, '')}-${randomBytes(4).toString('hex')}.eml`,
@@ -37,7 +44,11 @@ export async function catchMessage(message: AsyncIterable<Buffer>, dir: string, 
     }
     if (!refusal) await handle?.sync().catch(cannotStore);
     await handle?.close();
-    if (!refusal) await fs.rename(partial, file).catch(cannotStore);
+    // The envelope comes first, so that whoever sees the message finds it.
+    if (!refusal)
+      await fs.writeFile(envelopeFile(file), `${JSON.stringify(envelope)}\n`, { mode: 0o600 }).catch(cannotStore);
+    if (!refusal) await rename(partial, file).catch(cannotStore);
+    if (refusal && handle) await fs.rm(envelopeFile(file), { force: true });
     return refusal ? { refusal } : { file };
   } finally {
     await handle?.close();

@@ -1,10 +1,13 @@
 import type { Socket } from 'node:net';
 import path from 'node:path';
-import { DotTerminatedMessageReader } from '../net/dot-reader';
+import { TLSSocket, type SecureContext } from 'node:tls';
 import { LineReader } from '../net/line-reader';
 import { NetError } from '../net/net-error';
 import { NETASCII_EOL } from '../net/netascii';
+import { readChunk } from '../net/read-chunk';
 import { catchMessage } from './catch-message';
+import type { CaughtEnvelope } from './envelope';
+import { readData } from './read-data';
 
 /** Room for an OAuth token in AUTH (RFC 4954 4). */
 const MAX_COMMAND = 12_288;
@@ -13,40 +16,42 @@ const MAX_RECIPIENTS = 1000;
 const IDLE_TIMEOUT = 5 * 60_000;
 const OK = '250 2.0.0 OK';
 
-export interface CaughtMessage {
+export interface CaughtMessage extends CaughtEnvelope {
   readonly file: string;
-  readonly sender: string;
-  readonly recipients: readonly string[];
 }
 
 interface SessionOptions {
   readonly dir: string;
   readonly maxSize: number;
+  /** With it, STARTTLS is offered. */
+  readonly secureContext?: SecureContext;
   readonly onMessage?: (message: CaughtMessage) => void;
 }
 
 /** The server's side of one connection. */
 export class InboxSession {
-  readonly #lines: LineReader;
-  #envelope?: { readonly sender: string; readonly recipients: string[] };
+  #lines: LineReader;
+  #envelope?: CaughtEnvelope;
+  #endsWithLf = false;
 
   constructor(
-    private readonly socket: Socket,
+    private socket: Socket,
     private readonly options: SessionOptions,
   ) {
-    this.#lines = new LineReader(socket, MAX_COMMAND);
-    socket.on('error', () => socket.destroy()).setTimeout(IDLE_TIMEOUT, () => socket.destroy());
+    this.#lines = linesOf(socket);
   }
 
   async run(): Promise<void> {
     try {
       await this.#say('220 localhost ESMTP Sendoff Local Inbox; nothing is relayed');
+      this.#endsWithLf = await endsLinesWithLf(this.socket);
       for (let line; (line = await this.#lines.readLine()) !== null;) {
         const [, verb = '', argument = ''] = /^(\S*) *(.*)$/s.exec(line) ?? [];
         // Any web page can make a browser post to loopback, with SMTP commands for a body.
         if (/ HTTP\/\d/.test(line)) break;
         if (verb.toUpperCase() === 'QUIT') return await this.#say('221 2.0.0 Bye');
-        await this.#say(await this.#answer(verb.toUpperCase(), argument));
+        if (verb.toUpperCase() === 'STARTTLS' && this.#offersTls) await this.#startTls();
+        else await this.#say(await this.#answer(verb.toUpperCase(), argument));
       }
     } catch (error) {
       // Any other error is the client going away, which needs no answer.
@@ -56,15 +61,35 @@ export class InboxSession {
     }
   }
 
+  get #offersTls(): boolean {
+    return this.options.secureContext !== undefined && !(this.socket instanceof TLSSocket);
+  }
+
+  /** RFC 3207 4.2: all that was said before is forgotten. */
+  async #startTls(): Promise<void> {
+    await this.#say('220 2.0.0 Go ahead');
+    this.socket = new TLSSocket(this.socket.setTimeout(0), {
+      isServer: true,
+      secureContext: this.options.secureContext,
+    });
+    this.#lines = linesOf(this.socket);
+    this.#envelope = undefined;
+  }
+
   #answer(verb: string, argument: string): string | Promise<string> {
     if (['EHLO', 'HELO', 'RSET'].includes(verb)) this.#envelope = undefined;
     switch (verb) {
       case 'EHLO': {
         const offers = ['PIPELINING', `SIZE ${this.options.maxSize}`, '8BITMIME', 'SMTPUTF8', 'AUTH PLAIN LOGIN'];
+        if (this.#offersTls) offers.push('STARTTLS');
         return [...['localhost', ...offers].map(offer => `250-${offer}`), '250 ENHANCEDSTATUSCODES'].join(NETASCII_EOL);
       }
       case 'HELO':
         return '250 localhost';
+      case 'STARTTLS':
+        return this.socket instanceof TLSSocket
+          ? '503 5.5.1 TLS has started already'
+          : '502 5.5.1 STARTTLS is offered only with "sendoff inbox --starttls" or the setting sendoff.localInbox.starttls';
       case 'AUTH':
         return this.#auth(argument);
       case 'MAIL':
@@ -124,7 +149,7 @@ export class InboxSession {
     this.#envelope = undefined;
     await this.#say('354 End with a dot on a line of its own');
     const { dir, maxSize, onMessage } = this.options;
-    const caught = await catchMessage(new DotTerminatedMessageReader(this.socket), dir, maxSize);
+    const caught = await catchMessage(readData(this.socket, this.#endsWithLf), envelope, dir, maxSize);
     if ('refusal' in caught) return caught.refusal;
     onMessage?.({ file: caught.file, ...envelope });
     return `250 2.0.0 Not delivered; kept in Local Inbox as ${path.basename(caught.file)}`;
@@ -134,6 +159,18 @@ export class InboxSession {
   #say(reply: string): Promise<void> {
     return new Promise(resolve => this.socket.write(reply + NETASCII_EOL, () => resolve()));
   }
+}
+
+function linesOf(socket: Socket): LineReader {
+  socket.on('error', () => socket.destroy()).setTimeout(IDLE_TIMEOUT, () => socket.destroy());
+  return new LineReader(socket, MAX_COMMAND);
+}
+
+/** Looks at the client's first words, and puts them back. */
+async function endsLinesWithLf(socket: Socket): Promise<boolean> {
+  const first = await readChunk(socket);
+  if (first) socket.unshift(first);
+  return /^[^\r\n]*\n/.test(first?.toString('latin1') ?? '');
 }
 
 function pathIn(keyword: string, argument: string): string | undefined {

@@ -1,6 +1,9 @@
 import type { AddressInfo, Server, Socket } from 'node:net';
 import fs from 'node:fs/promises';
+import path from 'node:path';
+import { createSecureContext, type SecureContext } from 'node:tls';
 import { SocketFactory } from '../net/socket-factory';
+import { loopbackCertificate } from './certificate';
 import { InboxSession, type CaughtMessage } from './inbox-session';
 
 export type { CaughtMessage };
@@ -14,19 +17,28 @@ export interface LocalInboxOptions {
   /** 0, the default, takes any free port. */
   readonly port?: number;
   readonly maxSize?: number;
+  /** Off by default: many clients use it whenever it is offered, and then refuse a certificate that they do not know. */
+  readonly starttls?: boolean;
   readonly onMessage?: (message: CaughtMessage) => void;
 }
 
 /** An SMTP server on loopback that keeps every message as a file and relays nothing. */
 export class LocalInbox {
+  /** With `starttls`, the certificate for a client to trust. It is new at each start, and its key is never stored. */
+  readonly certificateFile?: string;
   readonly #server: Server;
   readonly #sessions = new Map<Socket, Promise<unknown>>();
 
-  private constructor(server: Server, { dir, maxSize = MAX_SIZE, onMessage }: LocalInboxOptions) {
+  private constructor(
+    server: Server,
+    { dir, maxSize = MAX_SIZE, onMessage }: LocalInboxOptions,
+    secureContext?: SecureContext,
+  ) {
+    this.certificateFile = secureContext && path.join(dir, 'localhost.pem');
     this.#server = server;
     server.maxConnections = MAX_CONNECTIONS;
     server.on('connection', socket => {
-      const session = new InboxSession(socket, { dir, maxSize, onMessage }).run();
+      const session = new InboxSession(socket, { dir, maxSize, secureContext, onMessage }).run();
       this.#sessions.set(socket, session);
       socket.once('close', () => void session.finally(() => this.#sessions.delete(socket)));
     });
@@ -34,7 +46,17 @@ export class LocalInbox {
 
   static async start(options: LocalInboxOptions): Promise<LocalInbox> {
     await fs.mkdir(options.dir, { recursive: true, mode: 0o700 });
-    return new LocalInbox(await new SocketFactory().createServerSocket(options.port ?? 0), options);
+    const identity = options.starttls ? loopbackCertificate() : undefined;
+    const server = await new SocketFactory().createServerSocket(options.port ?? 0);
+    const inbox = new LocalInbox(server, options, identity && createSecureContext(identity));
+    try {
+      // Only now that the port is ours: another window that has it must keep its certificate.
+      if (identity && inbox.certificateFile) await fs.writeFile(inbox.certificateFile, identity.cert);
+      return inbox;
+    } catch (error) {
+      await inbox.close();
+      throw error;
+    }
   }
 
   get port(): number {

@@ -3,12 +3,17 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
+import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import fc from 'fast-check';
 import nodemailer from 'nodemailer';
+import { readEnvelope } from '../../src/inbox/envelope.ts';
 import { LocalInbox } from '../../src/inbox/local-inbox.ts';
+import { readData } from '../../src/inbox/read-data.ts';
 import { cleanUp, later } from '../support/cleanup.js';
 import { parse } from '../support/mailbox.js';
-import { scratch } from '../support/scratch.js';
+import { chunked, cuts, holds } from '../support/properties.js';
+import { scratch, scratchFile } from '../support/scratch.js';
 
 const ENVELOPE = 'MAIL FROM:<a@example.test>\r\nRCPT TO:<b@example.test>\r\nDATA\r\n';
 
@@ -16,7 +21,11 @@ async function start(options) {
   const dir = scratch();
   const inbox = await LocalInbox.start({ dir, ...options });
   later(() => inbox.close());
-  const files = () => fs.readdirSync(dir).map(name => fs.readFileSync(path.join(dir, name), 'latin1'));
+  const files = () =>
+    fs
+      .readdirSync(dir)
+      .filter(name => !name.endsWith('.envelope.json'))
+      .map(name => fs.readFileSync(path.join(dir, name), 'latin1'));
   /** Says it all at once, and returns the code of each reply. */
   const say = async input =>
     (await text(net.connect(inbox.port, '127.0.0.1').end(input))).match(/^\d{3}(?= )/gm).join(' ');
@@ -33,11 +42,69 @@ describe('Local Inbox', () => {
       port: inbox.port,
       auth: { user: 'app', pass: 'anything' },
     });
-    await transport.sendMail({ from: 'app@example.test', to: 'ann@example.test', subject: 'Zoë', text: '.\nend\n' });
-    const [name, ...others] = fs.readdirSync(dir);
+    await transport.sendMail({
+      from: 'app@example.test',
+      to: 'ann@example.test',
+      bcc: 'cy@example.test',
+      subject: 'Zoë',
+      text: '.\nend\n',
+    });
+    const [name, envelope, ...others] = fs.readdirSync(dir).sort();
     const mail = await parse(fs.readFileSync(path.join(dir, name)));
     assert.deepEqual([path.extname(name), others, mail.subject, mail.text], ['.eml', [], 'Zoë', '.\nend\n']);
-    assert.equal(fs.statSync(path.join(dir, name)).mode & 0o777, 0o600);
+    for (const file of [name, envelope]) assert.equal(fs.statSync(path.join(dir, file)).mode & 0o777, 0o600);
+    assert.deepEqual(await readEnvelope(path.join(dir, name)), {
+      sender: 'app@example.test',
+      recipients: ['ann@example.test', 'cy@example.test'],
+    });
+    assert.equal(mail.bcc, undefined);
+  });
+
+  it('has no envelope for a message that was caught without one', async () =>
+    assert.equal(await readEnvelope(scratchFile('old.eml', 'Subject: Hi\r\n')), undefined));
+
+  it('answers a client that ends its lines with LF', async () => {
+    const { say, files } = await start();
+    const input = `HELO x\r\n${ENVELOPE}Subject: a\r\n\r\n..b\r\n.\r\nQUIT\r\n`.replaceAll('\r', '');
+    assert.equal(await say(input), '220 250 250 250 354 250 221');
+    assert.deepEqual(files(), ['Subject: a\r\n\r\n.b\r\n']);
+  });
+
+  it('answers a client that ends only its message with LF, and then waits', async () => {
+    const { inbox, files } = await start();
+    const socket = net.connect(inbox.port, '127.0.0.1');
+    socket.write(`${ENVELOPE}a\nb\n.\n`);
+    for await (const reply of socket) if (String(reply).includes('kept in Local Inbox')) break;
+    assert.deepEqual(files(), ['a\nb\r\n']);
+  });
+
+  it('reads a message the same however it is cut into packets', () =>
+    holds(
+      fc.asyncProperty(
+        fc.array(fc.constantFrom('', '..', '..a', 'b.', 'é')),
+        fc.boolean(),
+        cuts,
+        async (lines, endsWithLf, points) => {
+          const wire = Buffer.from([...lines, '.', 'QUIT', ''].join(endsWithLf ? '\n' : '\r\n'));
+          const socket = Readable.from(chunked(wire, points), { objectMode: false, highWaterMark: 0 });
+          assert.equal(
+            await text(readData(socket, endsWithLf)),
+            lines.map(line => `${line.replace(/^\./, '')}\r\n`).join(''),
+          );
+          assert.equal((await text(socket)).trim(), 'QUIT');
+        },
+      ),
+    ));
+
+  it('offers STARTTLS only on request, with a certificate that a client can check', async () => {
+    const send = ({ port }, tls) =>
+      nodemailer
+        .createTransport({ host: '127.0.0.1', port, requireTLS: true, tls, auth: { user: 'app', pass: 'x' } })
+        .sendMail({ from: 'app@example.test', to: 'ann@example.test', text: 'Hi' });
+    await assert.rejects(send((await start()).inbox), /sendoff inbox --starttls/);
+    const { inbox } = await start({ starttls: true });
+    await assert.rejects(send(inbox), /self-signed/);
+    assert.match((await send(inbox, { ca: fs.readFileSync(inbox.certificateFile) })).response, /kept in Local Inbox/);
   });
 
   it('keeps in step with a client that says everything at once', async () => {
