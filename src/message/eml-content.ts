@@ -28,7 +28,7 @@ const DEFAULT_NAMES: Record<string, string> = { 'text/calendar': 'invite.ics', '
 /** The same words again, for a watch or for Gmail's AMP view. */
 const OTHER_VIEW = /^text\/(watch-html|x-amp-html|enriched|richtext)$/;
 
-export async function readContent(root: MimePart): Promise<MessageContent> {
+export async function readContent(root: MimePart, asWritten: boolean): Promise<MessageContent> {
   const files: MimePart[] = [];
   const notes = new Set<string>();
 
@@ -54,7 +54,8 @@ export async function readContent(root: MimePart): Promise<MessageContent> {
     const charset = node.charset || (type === 'text/html' && declaredCharset(bytes)) || '';
     const { text, doubt } = decodeLabelled(bytes, charset);
     if (doubt) notes.add(`The message's text ${doubt}. Check its accents and symbols.`);
-    const lines = (node.flowed ? libmime.decodeFlowed(text, node.delSp) : text).replaceAll('\r\n', '\n');
+    const unflowed = () => (asWritten ? text.replace(/^ /gm, '') : libmime.decodeFlowed(text, node.delSp));
+    const lines = (node.flowed ? unflowed() : text).replaceAll('\r\n', '\n');
     return type === 'text/html' ? { html: lines } : { text: lines };
   }
 

@@ -27,11 +27,16 @@ export interface ParsedMessage extends MessageContent {
 const ENCODED_WORD = /=\?[\w*.-]+\?([bq])\?([^?]*)\?=/gi;
 const ENCODED_PHRASE = /"(?:[^"\\]|\\.)*"?|(?:=\?[\w*.-]+\?[bq]\?[^?]*\?=(?:\s+(?==\?))?)+/gi;
 
-export async function parseEml(bytes: Buffer, what = 'The message'): Promise<ParsedMessage> {
+/** `asWritten` leaves the lines of format=flowed text unjoined, for a reply that must rewrap nothing. */
+export async function parseEml(
+  bytes: Buffer,
+  what = 'The message',
+  { asWritten = false } = {},
+): Promise<ParsedMessage> {
   try {
     const root = await readMimeTree(asMail(bytes));
     if (!root) throw new Error('it is empty');
-    return { ...readHeaders(root), ...(await readContent(root)) };
+    return { ...readHeaders(root), ...(await readContent(root, asWritten)) };
   } catch (cause) {
     throw new InputError(`${what} cannot be read as mail: ${(cause as Error).message}. Attach it instead.`, { cause });
   }
@@ -43,7 +48,7 @@ export async function displayForm(bytes: Buffer): Promise<string> {
 }
 
 /** Editors and PowerShell's `>` save a message with a byte-order mark, as UTF-16, or with CR line ends. */
-function asMail(bytes: Buffer): Buffer {
+export function asMail(bytes: Buffer): Buffer {
   const utf16 = detectUtf16(bytes);
   const raw = utf16
     ? Buffer.from(decodeAs(bytes, utf16))
