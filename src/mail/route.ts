@@ -1,25 +1,18 @@
 // How an account's server is reached and trusted.
-import { createPrivateKey, X509Certificate } from 'node:crypto';
-import fs from 'node:fs/promises';
-import { decodeAs, detectUtf16 } from '../message/decode-text';
-import { phrase, type Phrase } from '../message/explanation';
-import { fileReason } from '../message/input-error';
 import { isLoopback, parseEndpoint } from '../net/endpoint';
 import { ProxySocketFactory } from '../net/proxy-socket-factory';
 import { SocketFactory } from '../net/socket-factory';
 import { TlsSocketFactory } from '../net/tls-socket-factory';
-import type { Identity } from '../net/trust-store';
 import type { Account } from './account';
-import { field, MailError } from './mail-error';
-
-const FILES = { caFile: 'CA file', certFile: 'client certificate', keyFile: 'key file' };
-type FileField = keyof typeof FILES;
 
 /** SMTP, Graph and the IMAP copy all get their sockets here, so one rule of trust holds for them. */
 export async function socketFactories(account: Account): Promise<{ plain: SocketFactory; tls: TlsSocketFactory }> {
-  const [ca, clientIdentity] = await Promise.all([readAuthorities(account), readIdentity(account)]);
-  const plain = account.proxy ? new ProxySocketFactory(account.proxy, { ca }) : new SocketFactory();
-  return { plain, tls: new TlsSocketFactory({ ca, clientIdentity, fingerprint: account.fingerprint }, plain) };
+  const { certFile, keyFile, fingerprint, proxy } = account;
+  const ca = await readAuthorities(account);
+  const clientIdentity =
+    certFile || keyFile ? await (await import('./certificate-files')).readIdentity(account) : undefined;
+  const plain = proxy ? new ProxySocketFactory(proxy, { ca }) : new SocketFactory();
+  return { plain, tls: new TlsSocketFactory({ ca, clientIdentity, fingerprint }, plain) };
 }
 
 /** Whether unencrypted traffic to this host never leaves the computer. */
@@ -29,52 +22,5 @@ export function staysOnThisComputer(host: string, proxy: string | undefined): bo
 
 /** The certificates in the account's `caFile`, as PEM. */
 export async function readAuthorities({ caFile }: Account): Promise<string | undefined> {
-  return caFile ? readCertificates('caFile', caFile) : undefined;
-}
-
-async function readIdentity({ certFile, keyFile }: Account): Promise<Identity | undefined> {
-  if (!certFile && keyFile)
-    throw unusable('keyFile', keyFile, 'no certificate goes with it', phrase`Set ${field('certFile')}.`);
-  if (!certFile) return undefined;
-  const cert = await readCertificates('certFile', certFile);
-  const [setting, file] = keyFile ? (['keyFile', keyFile] as const) : (['certFile', certFile] as const);
-  const { bytes, text } = await read(setting, file);
-  if (/BEGIN ENCRYPTED PRIVATE KEY|Proc-Type: 4,ENCRYPTED/.test(text))
-    throw unusable(setting, file, 'its key is encrypted', 'Decrypt it: openssl pkey -in FILE -out key.pem');
-  let key;
-  try {
-    key = createPrivateKey(text.includes('-----BEGIN') ? text : { key: bytes, format: 'der', type: 'pkcs8' });
-  } catch {
-    throw unusable(setting, file, 'it holds no private key', phrase`Name the key's file in ${field('keyFile')}.`);
-  }
-  if (!new X509Certificate(cert).checkPrivateKey(key))
-    throw unusable(setting, file, `its key is not that of the first certificate in ${certFile}`);
-  return { cert, key: key.export({ type: 'pkcs8', format: 'pem' }).toString() };
-}
-
-/** Windows exports certificates as DER, or saves PEM as UTF-16. */
-async function readCertificates(setting: FileField, file: string): Promise<string> {
-  const { bytes, text } = await read(setting, file);
-  const blocks = [...text.matchAll(/-----BEGIN CERTIFICATE-----([^-]+)-----END/g)];
-  const certificates = blocks.length > 0 ? blocks.map(([, base64 = '']) => Buffer.from(base64, 'base64')) : [bytes];
-  try {
-    return certificates.map(der => new X509Certificate(der).toString()).join('');
-  } catch {
-    const conversion = /\.(pfx|p12)$/i.test(file)
-      ? 'Convert it: openssl pkcs12 -in FILE -nodes -out client.pem'
-      : undefined;
-    throw unusable(setting, file, 'it holds no certificate in PEM or DER form', conversion);
-  }
-}
-
-async function read(setting: FileField, file: string): Promise<{ bytes: Buffer; text: string }> {
-  const bytes = await fs.readFile(file).catch((error: unknown) => {
-    throw unusable(setting, file, fileReason(error));
-  });
-  return { bytes, text: decodeAs(bytes, detectUtf16(bytes) ?? 'utf-8') };
-}
-
-function unusable(setting: FileField, file: string, reason: string, cure?: Phrase): MailError {
-  const problem = `The ${FILES[setting]} ${file} cannot be used: ${reason}.`;
-  return new MailError('config', { problem, cure: cure ?? phrase`Correct ${field(setting)}.` }, { setting });
+  return caFile ? (await import('./certificate-files')).readCertificates('caFile', caFile) : undefined;
 }

@@ -18,12 +18,12 @@ export async function copyToSentFolder(file: string, imap: ImapSettings, given: 
   try {
     // The sockets are ours, so that this server is reached and trusted by the same rule as the SMTP server.
     const { plain, tls } = await socketFactories(account);
-    const startTls = await tls.starter(host, { timeout });
+    const startTls = await tls.handshake();
     const opened = await (security === 'tls' ? tls : plain).createSocket(host, port, { timeout });
     const transport: ImapTransport = {
       connect: (_, onConnect) => (queueMicrotask(onConnect), opened),
       upgrade(unencrypted, _, onSecure) {
-        const { socket, trusted } = startTls(unencrypted as Socket);
+        const { socket, trusted } = startTls(unencrypted as Socket, host, { timeout });
         trusted.then(onSecure, (error: unknown) => ((distrust = error), client?.close()));
         return socket;
       },
