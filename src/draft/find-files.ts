@@ -16,8 +16,26 @@ export async function findFiles(patterns: readonly string[], cwd: string, onMiss
 
 async function expand(pattern: string, cwd: string): Promise<string[]> {
   const { glob } = await import('tinyglobby');
-  const found = await glob(pattern.replaceAll(path.sep, '/'), { cwd, absolute: true, expandDirectories: false });
-  return found.map(file => path.normalize(file)).sort();
+  const onWindows = process.platform === 'win32';
+  // Elsewhere a backslash escapes, unless nothing matches that way: a tasks.json is often written on Windows.
+  for (const spelling of new Set([onWindows ? [] : pattern, pattern.replaceAll('\\', '/')].flat())) {
+    const { folder, rest } = afterFolders(spelling, cwd);
+    // Parentheses are far more often part of a name, as in "report (1).pdf", than a group.
+    for (const reading of new Set([rest.replace(/(?<!\\)[()]/g, '\\$&'), rest])) {
+      const found = await glob(reading, { cwd: folder, expandDirectories: false, caseSensitiveMatch: !onWindows });
+      if (found.length > 0) return found.map(file => path.resolve(folder, file)).sort();
+    }
+  }
+  return [];
+}
+
+/** The folders that a pattern starts with are names if they exist, whatever signs they hold: "app/[id]", "C:/a (x86)". */
+function afterFolders(pattern: string, cwd: string): { folder: string; rest: string } {
+  for (const { index } of [...pattern.matchAll(/\/(?=[^/])/g)].reverse()) {
+    const folder = path.resolve(cwd, pattern.slice(0, index + 1));
+    if (fs.existsSync(folder)) return { folder, rest: pattern.slice(index + 1) };
+  }
+  return { folder: cwd, rest: pattern };
 }
 
 function refuse(pattern: string): void {

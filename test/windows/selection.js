@@ -3,6 +3,7 @@
 export const FILES = [
   'test/windows/*.test.js',
   'test/unit/{system,store,net,smtp,mail,message,accounts}/**/*.test.js',
+  'test/unit/draft/find-files.test.js',
   'test/interop/{command,adapters,smtp-server,local-inbox}.test.js',
 ];
 
