@@ -89,10 +89,16 @@ export class Dispatcher {
     let entry = claimed;
     const signal = options.signal ? AbortSignal.any([options.signal, closing]) : closing;
     const readers: ReadStream[] = [];
+    let leftOut: Entry['leftOut'];
+    const onRefused: SendOptions['onRefused'] = rejected => {
+      leftOut = refusalsOf(rejected);
+      options.onRefused?.(rejected);
+    };
     const heartbeat = setInterval(() => void this.outbox.showLife(entry).catch(() => undefined), HEARTBEAT).unref();
     // Until an adapter asks for the message's first byte, dying cannot have sent it. So that is when the state changes.
     const markSending = async () => {
-      const sending = entry.status === 'sending' ? entry : await this.outbox.advance(entry, { status: 'sending' });
+      const sending =
+        entry.status === 'sending' ? entry : await this.outbox.advance(entry, { status: 'sending', leftOut });
       if (!sending) throw new MailError('cancelled', 'Another window has taken this message over.');
       entry = sending;
     };
@@ -103,7 +109,7 @@ export class Dispatcher {
       account = await unlock(entry.profile);
       receipt = await Mail.newMessage(account)
         .setRendered(message)
-        .send({ ...options, signal, partial: entry.partial });
+        .send({ ...options, signal, onRefused, partial: entry.partial });
     } catch (cause) {
       let error = asMailError(cause) ?? new MailError('config', messageOf(cause), { cause });
       if (error.kind === 'cancelled' && closing.aborted && !options.signal?.aborted)

@@ -70,7 +70,7 @@ describe('the sendoff command', () => {
 
   it('checks a login without sending', async () => {
     const { code, stdout, stderr } = await sendoff(
-      ['check', ...accountFlags(server.account), '--password-command', 'echo "$P"', '--verbose'],
+      ['check', ...accountFlags(server.account), '--password-command', 'node -p process.env.P', '--verbose'],
       { env: { P: PASSWORD } },
     );
     assert.deepEqual([code, server.mailbox.all], [0, []]);
@@ -165,17 +165,18 @@ describe('the sendoff command', () => {
     );
     assert.equal((await sendoff(['inbox', '--port', port])).code, 78);
     inbox.child.kill('SIGINT');
-    assert.equal((await inbox).code, 0);
+    // On Windows, another process can only end it outright.
+    assert.equal((await inbox).code, process.platform === 'win32' ? null : 0);
     assert.equal((await parse(fs.readFileSync(path.join(dir, fs.readdirSync(dir)[0])))).text, 'Caught\n');
   });
 
   describe('run', () => {
     const run = (script, extra = [], options) =>
-      sendoff(['run', ...flags, '--name', 'job', ...extra, '--', 'sh', '-c', script], { env, ...options });
+      sendoff(['run', ...flags, '--name', 'job', ...extra, '--', 'node', '-e', script], { env, ...options });
 
     it('passes input and output through, keeps the exit code, and mails the result with secrets masked', async () => {
       const { code, stdout, stderr } = await run(
-        'cat; echo "a.c:3: error: $SENDOFF_PASSWORD" >&2; exit 7',
+        'process.stdin.pipe(process.stdout); console.error("a.c:3: error:", process.env.SENDOFF_PASSWORD); process.exitCode = 7',
         ['--attach-log'],
         { input: 'piped\n' },
       );
@@ -186,40 +187,48 @@ describe('the sendoff command', () => {
     });
 
     it('mails only on the result asked for, and tells of a mail failure without changing the code', async () => {
-      assert.equal((await run('true', ['--on', 'failure'])).code, 0);
-      const { code, stderr } = await run('exit 0', ['--cc', 'nobody@example.test']);
+      assert.equal((await run('0', ['--on', 'failure'])).code, 0);
+      const { code, stderr } = await run('0', ['--cc', 'nobody@example.test']);
       assert.deepEqual([code, server.mailbox.all], [0, []]);
       assert.match(stderr, /the mail about this command failed.*550/);
     });
 
     it('passes a signal on, and mails nothing about a command that was stopped', async () => {
-      const running = run('trap "echo caught; exit 9" TERM; echo ready; while :; do sleep 0.05; done');
+      const running = run(
+        'process.on("SIGTERM", () => (console.log("caught"), process.exit(9))); console.log("ready"); setInterval(() => {}, 1000)',
+      );
       await running.printed(/ready/);
       running.child.kill('SIGTERM');
       const { code, stdout } = await running;
       assert.deepEqual([code, stdout, server.mailbox.all], [9, 'ready\ncaught\n', []]);
     });
 
-    it('reports a crash and a missing program as a shell would, and does not wait for a daemon', async () => {
-      assert.equal((await run('kill -SEGV $$')).code, 139);
+    it('reports death by a signal as a shell would', async () => {
+      assert.equal((await run('process.kill(process.pid, "SIGKILL")')).code, 137);
+      assert.match((await server.mailbox.next()).mail.subject, /^Failed/);
+    });
+
+    it('reports a missing program as a shell would, and does not wait for a daemon', async () => {
       assert.equal((await sendoff(['run', ...flags, '--', 'no-such-program'], { env })).code, 127);
-      const { stdout } = await run('sleep 300 & echo $!');
+      const { stdout } =
+        await run(`const daemon = child_process.spawn(process.execPath, ['-e', 'setTimeout(() => {}, 300_000)'], { stdio: 'inherit', detached: true });
+        daemon.unref(); console.log(daemon.pid)`);
       process.kill(Number(stdout));
       assert.deepEqual(
         server.mailbox.all.map(({ raw }) => /^Subject: (\w+)/m.exec(raw)[1]),
-        ['Failed', 'Failed', 'Passed'],
+        ['Failed', 'Passed'],
       );
     });
 
     it('lets the command find out when its reader has gone', async () => {
-      const running = run('yes', ['--on', 'success']);
+      const running = run('setInterval(() => process.stdout.write("y"), 1)', ['--on', 'success']);
       await running.printed(/y/);
       running.child.stdout.destroy();
       assert.notEqual((await running).code, 0);
     });
 
     it('refuses an unknown placeholder before the command runs', async () => {
-      const { code, stdout, stderr } = await run('echo ran', ['--subject', '{{nope}}']);
+      const { code, stdout, stderr } = await run('console.log("ran")', ['--subject', '{{nope}}']);
       assert.deepEqual([code, stdout, stderr.includes('{{nope}}')], [64, '', true]);
     });
   });

@@ -10,7 +10,7 @@ export const COMMAND = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.u
 export function sendoff(args, { env, input = '', cwd = scratch() } = {}) {
   const child = spawn(process.execPath, [COMMAND, ...args], {
     cwd,
-    env: { PATH: process.env.PATH, HOME: cwd, ...env },
+    env: { PATH: process.env.PATH, HOME: cwd, USERPROFILE: cwd, ...env },
   });
   later(() => child.kill());
   const output = { stdout: '', stderr: '' };

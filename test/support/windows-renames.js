@@ -4,6 +4,7 @@ import fs from 'node:fs';
 
 /** Holds this process's renames to the rule, as to the files that `processIds()` have open. Returns how to lift it. */
 export function imposeWindowsRule(processIds = () => [process.pid]) {
+  if (process.platform !== 'linux') return () => {};
   const { rename } = fs.promises;
   fs.promises.rename = async (from, to) => {
     if (

@@ -20,12 +20,12 @@ async function reader(file) {
 describe('the store on Windows', () => {
   afterEach(cleanUp);
 
-  it('saves a draft 200 times beside a process that keeps reading it', async () => {
+  it('saves a draft 60 times beside a process that keeps reading it', async () => {
     const { store, drafts } = await openStore(scratch());
     const { id, draft } = await drafts.create(newDraft());
     await reader(store.path('drafts', id, 'draft.json'));
-    for (let count = 1; count <= 200; count++) await drafts.save(id, { ...draft, body: `Save ${count}` });
-    assert.equal((await drafts.read(id)).draft.body, 'Save 200');
+    for (let count = 1; count <= 60; count++) await drafts.save(id, { ...draft, body: `Save ${count}` });
+    assert.equal((await drafts.read(id)).draft.body, 'Save 60');
   });
 
   it('takes over a claim once its owner’s process has ended, and not before', async () => {

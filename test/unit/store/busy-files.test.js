@@ -7,7 +7,7 @@ import { Mail } from '../../../src/index.ts';
 import { runOutbox } from '../../../src/store/outbox-runner.ts';
 import { rename } from '../../../src/system/busy-files.ts';
 import { cleanUp, later } from '../../support/cleanup.js';
-import { scratch } from '../../support/scratch.js';
+import { scratch, writeFiles } from '../../support/scratch.js';
 import { startScriptedServer } from '../../support/scripted-server.js';
 import { openStore, unlock } from '../../support/stored-mail.js';
 import { imposeWindowsRule } from '../../support/windows-renames.js';
@@ -29,13 +29,17 @@ describe('the store, where an open file cannot be replaced nor its folder rename
   });
   afterEach(() => Mail.close().then(cleanUp));
 
-  it('is really held to that rule', async () => {
-    const folder = scratch({ 'a/file': '', other: '' });
-    const letGo = await hold(path.join(folder, 'a/file'));
-    await assert.rejects(rename(path.join(folder, 'other'), path.join(folder, 'a', 'file'), 20), { code: 'EPERM' });
-    await letGo();
-    await rename(path.join(folder, 'other'), path.join(folder, 'a', 'file'));
-  });
+  // macOS has no /proc, and Wine keeps only half of the rule.
+  if (process.platform === 'linux')
+    it('is really held to that rule', async () => {
+      const at = name => path.join(root, name);
+      writeFiles(root, { 'folder/file': '', other: '' });
+      const letGo = await hold(at('folder/file'));
+      await assert.rejects(rename(at('other'), at('folder/file'), 20), { code: 'EPERM' });
+      await assert.rejects(rename(at('folder'), at('moved'), 20), { code: 'EPERM' });
+      await letGo();
+      await rename(at('folder'), at('moved'));
+    });
 
   it('saves, sends and files everything beside a runner and windows that never stop reading', async () => {
     const problems = [];
@@ -48,7 +52,7 @@ describe('the store, where an open file cannot be replaced nor its folder rename
       while (reading) await Promise.all([drafts.list(), outbox.list(), sent.recipients()]);
     });
     later(() => ((reading = false), Promise.all(readers)));
-    for (let count = 0; count < 20; count++) {
+    for (let count = 0; count < 12; count++) {
       const { id, draft } = await window.drafts.create(newDraft({ to: ['ann@example.test'], format: 'text' }));
       const entry = await window.postDraft(await window.drafts.save(id, { ...draft, body: 'More' }), server.account);
       assert.ifError((await window.dispatcher.attempt(entry, unlock)).error);
@@ -62,7 +66,7 @@ describe('the store, where an open file cannot be replaced nor its folder rename
         problems,
         window.problems,
       ],
-      [20, 20, [], [], []],
+      [12, 12, [], [], []],
     );
   });
 

@@ -27,15 +27,15 @@ function run({ store, dispatcher }, options) {
   return { told, stop };
 }
 
-/** A server that falls silent at `step`. `reached` gives a function that makes it answer after all. */
-async function stallingAt(step, options) {
+/** A server that falls silent at `step`. `reached` gives a function that makes it answer after all, or hang up. */
+async function stallingAt(step, replyTo = () => undefined) {
   const stalls = new EventEmitter();
-  const script = (name, { socket }) => {
-    if (name !== step) return undefined;
-    stalls.emit('stall', reply => socket.write(`${reply}\r\n`));
+  const script = (name, { socket, line }) => {
+    if (name !== step) return replyTo(line);
+    stalls.emit('stall', reply => (reply ? socket.write(`${reply}\r\n`) : socket.destroy()));
     return STALL;
   };
-  const { account } = await startScriptedServer({ script, ...options });
+  const { account } = await startScriptedServer({ script });
   return { account, reached: once(stalls, 'stall').then(([answer]) => answer) };
 }
 
@@ -48,6 +48,10 @@ function moveClock(by) {
 describe('a window’s outbox', () => {
   let root, window;
   const statuses = async () => (await window.outbox.list()).map(({ status }) => status);
+  async function takeForDead(id) {
+    fs.utimesSync(path.join(root, 'outbox', id, 'state-2.json'), 0, 0);
+    await (await openStore(root)).dispatcher.recover();
+  }
   beforeEach(async () => (window = await openStore((root = scratch()))));
   afterEach(() => cleanUp().then(() => Mail.close()));
 
@@ -86,12 +90,35 @@ describe('a window’s outbox', () => {
     const { id } = await window.post(account);
     const attempt = window.dispatcher.attempt(await window.outbox.read(id), unlock);
     const answer = await reached;
-    fs.utimesSync(path.join(root, 'outbox', id, 'state-2.json'), 0, 0);
-    await (await openStore(root)).dispatcher.recover();
+    await takeForDead(id);
     assert.deepEqual(await statuses(), ['uncertain']);
     answer('451 Later');
     assert.equal((await attempt).remaining.status, 'queued');
   });
+
+  for (const how of ['the line drops', 'its window dies']) {
+    it(`keeps those who were refused unserved when ${how} before the verdict, and the message is marked as sent`, async () => {
+      const refusals = { 'bob@example.test': '450 Busy', 'cy@example.test': '550 Unknown' };
+      const { account, reached } = await stallingAt('end', line => refusals[/<(.*)>/.exec(line)?.[1]]);
+      const { id } = await window.post(
+        account,
+        { to: ['ann@example.test', ...Object.keys(refusals)] },
+        { partial: true },
+      );
+      const attempt = window.dispatcher.attempt(await window.outbox.read(id), unlock);
+      const answer = await reached;
+      if (how === 'the line drops') await (answer(), attempt);
+      else await takeForDead(id);
+      await window.dispatcher.markAsSent(await window.outbox.read(id));
+      const [{ delivery }] = (await window.sent.list(9)).messages;
+      const { status, pending, refused } = await window.outbox.read(id);
+      assert.deepEqual(
+        [delivery.accepted, status, pending, refused.map(({ address }) => address)],
+        [['ann@example.test'], 'queued', ['bob@example.test'], ['cy@example.test']],
+      );
+      await (answer(), attempt);
+    });
+  }
 
   it('waits for the verdict on a message that is going out as it closes', async () => {
     const { account, reached } = await stallingAt('end');

@@ -63,7 +63,8 @@ describe('the store', () => {
     await window.post({ ...server.account, user: 'dev', password: 'hunter2', accessToken: 'hunter2' });
     await window.dispatcher.attempt(await window.post(server.account), unlock);
     for (const file of [root, ...filesIn(root)]) {
-      assert.equal(fs.statSync(file).mode & 0o077, 0, file);
+      // Windows has no such modes: files there take the rights of the user's profile folder.
+      if (process.platform !== 'win32') assert.equal(fs.statSync(file).mode & 0o077, 0, file);
       if (fs.statSync(file).isFile()) assert.doesNotMatch(fs.readFileSync(file, 'utf8'), /hunter2/);
     }
   });
