@@ -13,12 +13,17 @@ export interface CodeBlock {
 
 /** What may follow the language on a fence's first line. */
 export const FENCE_OPTION = / (startline|mark)=(\d{1,9})\b/g;
+/** A language, perhaps with what documentation tools put after it: a word, `title="a.ts"` or `{1,3}`. */
+const LABEL = /^(?:([\w+#-]{1,40})(?:[.:,]\S*| ?\{.*\}| [\w-]+(?:=.*)?)?|\{[\w., =-]*\})?$/;
 const TAB = 4;
 
 export function readCodeBlock(content: string, info: string): CodeBlock {
   const options = [...info.matchAll(FENCE_OPTION)].map(([, name = '', line]) => [name, Number(line)] as const);
-  const [language = ''] = info.replace(FENCE_OPTION, '').trim().toLowerCase().split(/\s/, 1);
-  return { ...Object.fromEntries(options), code: expandTabs(content.replace(/\n$/, '')), language };
+  const label = info.replace(FENCE_OPTION, '').trim();
+  // As in a chat program, someone may start the code right after the fence.
+  const [isLabel, language = ''] = LABEL.exec(label.toLowerCase()) ?? [];
+  const code = (isLabel === undefined ? `${label}\n${content}` : content).replace(/\n$/, '');
+  return { ...Object.fromEntries(options), code: expandTabs(code), language };
 }
 
 /** Outlook pads only table cells, and keeps indentation only in `pre`. */
