@@ -9,6 +9,7 @@ import { HEARTBEAT, isAtRest, SILENT_FOR_DEAD, type Entry, type Outbox } from '.
 import type { OutboxRecord } from './records';
 import { afterDelivery, afterFailure, expired, freshStart, refusalsOf } from './retry-policy';
 import type { Sent, SentMessage } from './sent';
+import { nextInSeries } from './series-step';
 import { UnderWay } from './under-way';
 
 const DIED_SENDING =
@@ -27,6 +28,11 @@ export interface Attempt {
   readonly receipt?: Receipt;
   readonly sent?: SentMessage;
   readonly error?: MailError;
+}
+
+export interface AttemptOptions extends SendOptions {
+  /** Told of each message of a series that has gone, before the next goes. The last is the attempt's own result. */
+  readonly onStep?: (attempt: Attempt) => unknown;
 }
 
 /** Takes entries through their states. Any number of these may work on one outbox. */
@@ -64,8 +70,16 @@ export class Dispatcher {
   }
 
   /** Sends an entry that this process has claimed, and records how that ended. */
-  attempt(claimed: Entry, unlock: Unlock, options: SendOptions = {}): Promise<Attempt> {
-    return this.#underWay.run(claimed.id, closing => this.#attempt(claimed, unlock, options, closing));
+  attempt(claimed: Entry, unlock: Unlock, { onStep, ...options }: AttemptOptions = {}): Promise<Attempt> {
+    return this.#underWay.run(claimed.id, async closing => {
+      let attempt = await this.#attempt(claimed, unlock, options, closing);
+      const { account } = attempt;
+      while (account && attempt.remaining?.status === 'claimed') {
+        await onStep?.(attempt);
+        attempt = await this.#attempt(attempt.remaining, () => Promise.resolve(account), options, closing);
+      }
+      return attempt;
+    });
   }
 
   /** For a window that is closing. Attempts get `grace` milliseconds; those then cut short are queued again if that is safe. */
@@ -127,7 +141,12 @@ export class Dispatcher {
       response: receipt.response,
     };
     try {
-      return { entry, account, receipt, ...(await this.#recordDelivery(entry, { status: 'delivered', delivery })) };
+      return {
+        entry,
+        account,
+        receipt,
+        ...(await this.#recordDelivery(entry, { status: 'delivered', delivery }, true)),
+      };
     } catch (cause) {
       // It was sent, and the caller must hear that, whatever became of our notes.
       return {
@@ -157,9 +176,13 @@ export class Dispatcher {
       : undefined;
   }
 
-  async #recordDelivery(entry: Entry, changes: Partial<OutboxRecord>): Promise<Pick<Attempt, 'sent' | 'remaining'>> {
+  async #recordDelivery(
+    entry: Entry,
+    changes: Partial<OutboxRecord>,
+    goOn = false,
+  ): Promise<Pick<Attempt, 'sent' | 'remaining'>> {
     const delivered = await this.outbox.advance(entry, changes);
-    if (delivered) return this.#file(delivered);
+    if (delivered) return this.#file(delivered, goOn);
     // A window that took us for dead has called it uncertain. We know better.
     const current = await this.outbox.read(entry.id);
     return current?.status === 'uncertain' && current.messageId === entry.messageId
@@ -167,14 +190,20 @@ export class Dispatcher {
       : {};
   }
 
-  async #file(entry: Entry): Promise<Pick<Attempt, 'sent' | 'remaining'>> {
+  /** With `goOn`, the next message of a series is claimed for the caller. */
+  async #file(entry: Entry, goOn = false): Promise<Pick<Attempt, 'sent' | 'remaining'>> {
     const { delivery } = entry;
     if (!delivery) return {};
     // Local Inbox has its own copy, and Sent should list only what really left.
     const keep = entry.profile.account.adapter !== 'local';
     const sent = keep ? await this.sent.file(entry, delivery, this.outbox.messagePath(entry)) : undefined;
     const rest = afterDelivery(entry, delivery, Date.now());
-    if (rest) return { sent, remaining: await this.outbox.advance(entry, rest) };
+    // Those refused for good are on record in Sent. They do not hold a series back.
+    if (rest && (rest.status === 'queued' || !entry.series))
+      return { sent, remaining: await this.outbox.advance(entry, rest) };
+    const next = await nextInSeries(entry, file => this.outbox.messagePath({ ...entry, file }));
+    const status = goOn && !this.#underWay.isClosing ? 'claimed' : 'queued';
+    if (next) return { sent, remaining: await this.outbox.advance(entry, { ...next, status }) };
     await this.outbox.remove(entry);
     return { sent };
   }

@@ -1,6 +1,5 @@
 import type { Profile } from '../accounts/profile';
-import type { SendOptions } from '../mail/email-message';
-import type { Attempt, Dispatcher, Unlock } from './dispatcher';
+import type { Attempt, AttemptOptions, Dispatcher, Unlock } from './dispatcher';
 import type { Entry } from './outbox';
 import type { Store } from './store';
 
@@ -21,7 +20,7 @@ export interface RunnerOptions {
   readonly canUnlock?: (profile: Profile) => Promise<boolean>;
   /** Told once of a message that this window cannot unlock and no other has taken. It stays queued. */
   readonly onLocked?: (entry: Entry) => void;
-  readonly sendOptions?: SendOptions;
+  readonly sendOptions?: AttemptOptions;
   readonly onAttempt: (attempt: Attempt) => void;
   readonly onError: (error: unknown) => void;
 }

@@ -9,7 +9,7 @@ import { isBusy } from '../system/busy-files';
 import { isRunning } from '../system/is-running';
 import type { Drafts } from './drafts';
 import { createFile, move, replaceFile, tidy, unlessGone } from './durable-file';
-import { OutboxRecord } from './records';
+import { OutboxRecord, type Series } from './records';
 import { MAX_AGE } from './retry-policy';
 import { A_MOMENT, newId, serialise, type Store } from './store';
 
@@ -31,6 +31,8 @@ export interface Posting {
   readonly partial?: boolean;
   /** When to send it. Without this it is claimed for the caller, who goes on to send it. */
   readonly notBefore?: number;
+  /** Makes `message` the first of a series. */
+  readonly series?: { readonly following: readonly RenderedMessage[]; readonly round?: Series['round'] };
 }
 
 /**
@@ -45,10 +47,11 @@ export class Outbox {
   ) {}
 
   /** Turns a draft into an entry in one step: a crash leaves one or the other, never both. */
-  post(id: string, { message, profile, partial = false, notBefore }: Posting): Promise<Entry> {
+  post(id: string, { message, profile, partial = false, notBefore, series }: Posting): Promise<Entry> {
     const { envelope, messageId, subject, size } = message;
     const start = notBefore ?? Date.now();
     const file = `${newId()}.eml`;
+    const following = series?.following.map(later => ({ ...later, file: `${newId()}.eml` })) ?? [];
     // Parsing keeps only the fields of the format, so no secret can slip in with the account.
     const record = v.parse(OutboxRecord, {
       ...{
@@ -68,10 +71,12 @@ export class Outbox {
         attempts: 0,
         notBefore: start,
         giveUpAt: start + MAX_AGE,
+        series: series && { ...series, following, position: 0, replacedIds: {} },
       },
     });
     const post = async () => {
       await replaceFile(this.store.path('drafts', id, file), message.stream());
+      for (const later of following) await replaceFile(this.store.path('drafts', id, later.file), later.stream());
       const step = lastStep(await fs.readdir(this.store.path('drafts', id))) + 1;
       if (!(await createFile(this.store.path('drafts', id, recordName(step)), serialise(record)))) return undefined;
       const moved = await move(this.store.path('drafts', id), this.store.path('outbox', id));
@@ -125,7 +130,9 @@ export class Outbox {
   }
 
   /** Makes it a draft again. False if it is being sent, or has been. */
-  withdraw(entry: Entry): Promise<boolean> {
+  async withdraw(entry: Entry): Promise<boolean> {
+    if (entry.series)
+      throw new MailError('input', 'A patch series cannot become a draft. Delete it to stop the rest from going.');
     return this.#stop(entry, stopped => this.returnToDrafts(stopped));
   }
 

@@ -124,5 +124,6 @@ export const SentRecord = v.object({
 export const RecipientsRecord = v.object({ recipients: v.array(v.object({ name: text, address: text })) });
 
 export type OutboxRecord = v.InferOutput<typeof OutboxRecord>;
+export type Series = v.InferOutput<typeof Series>;
 export type SentRecord = v.InferOutput<typeof SentRecord>;
 export type Delivery = v.InferOutput<typeof Delivery>;

@@ -6,6 +6,11 @@ const TO_RECORD = 500;
 /** The attempts that this window is making, by their entries' ids. */
 export class UnderWay {
   readonly #running = new Set<{ id: string; stop: AbortController; ended: Promise<unknown> }>();
+  #isClosing = false;
+
+  get isClosing(): boolean {
+    return this.#isClosing;
+  }
 
   has(id: string): boolean {
     return [...this.#running].some(work => work.id === id);
@@ -20,6 +25,7 @@ export class UnderWay {
 
   /** Waits for all, and after `grace` milliseconds aborts what is left. */
   async finish(grace: number): Promise<void> {
+    this.#isClosing = true;
     await this.#idle(grace);
     for (const { stop } of this.#running) stop.abort();
     await this.#idle(TO_RECORD);
