@@ -1,31 +1,36 @@
-import { findFiles } from '../draft/find-files';
-import { messageOf } from '../mail/mail-error';
+import path from 'node:path';
+import { asMailError, messageOf } from '../mail/mail-error';
+import { captured } from '../message/attachment';
+import { fileReason } from '../message/input-error';
 import { cleanOutput, secretsIn } from '../notify/clean-output';
+import { afterRun, historyFile, type History } from '../notify/history';
 import { runCommand, type Finished } from '../notify/run-command';
-import { describeRun, taskMail } from '../notify/task-mail';
+import { taskMail } from '../notify/task-mail';
+import { describeRun, type TaskRun } from '../notify/task-run';
 import { requirePlaceholders } from '../notify/template';
-import { isDue } from '../notify/trigger';
+import { isDue, TRIGGERS } from '../notify/trigger';
+import { stateFolder } from '../system/user-folders';
 import { chooseAccount } from './account';
 import { accountFromFlags } from './account-flags';
 import { deliver } from './deliver';
 import { UsageError } from './exit-code';
-import { choiceFlag, flag, parseFlags, text } from './flags';
-import { bodyFromFlags, draftFields, SEND_FLAGS } from './message-flags';
-
-const RUN_FLAGS = { ...SEND_FLAGS, on: text, name: text, 'attach-log': flag } as const;
+import { choiceFlag, parseFlags } from './flags';
+import { draftFields, withBodyFromFlags } from './message-flags';
+import { RUN_FLAGS, splitAtCommand } from './run-flags';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 const OTHER_SIGNALS = process.platform === 'win32' ? [] : (['SIGUSR1', 'SIGUSR2'] as const);
 
 /** Runs a command and mails its result. Once it has started, nothing about the mail changes the exit code. */
 export async function run(args: readonly string[]): Promise<number> {
-  const split = args.indexOf('--');
-  const command = split < 0 ? [] : args.slice(split + 1);
+  const { own, command } = splitAtCommand(args);
+  const flags = parseFlags(own, RUN_FLAGS);
   if (!command[0])
-    throw new UsageError('There is no command. Put it after --, as in: sendoff run --to ann@example.test -- npm test');
-  const flags = parseFlags(args.slice(0, split), RUN_FLAGS);
-  const on = choiceFlag('on', flags.on, ['failure', 'success', 'always']) ?? 'always';
-  const fields = draftFields(flags);
+    throw new UsageError('There is no command. Put it last, as in: sendoff run --to ann@example.test -- npm test');
+  const on = choiceFlag('on', flags.on, TRIGGERS) ?? 'always';
+  const minSeconds = Number(flags['min-seconds'] ?? 0);
+  if (!(minSeconds >= 0)) throw new UsageError(`--min-seconds takes a number, not "${flags['min-seconds']}".`);
+  const given = draftFields(flags);
   accountFromFlags(flags);
   try {
     requirePlaceholders(flags.subject ?? '', '--subject', true);
@@ -36,23 +41,41 @@ export async function run(args: readonly string[]): Promise<number> {
 
   const name = flags.name ?? cleanOutput(command.join(' '), secretsIn(process.env)).join(' ').slice(0, 80);
   const described = await describeRun(name, process.cwd());
+  const startedAt = Date.now();
   const { stopped, ...finished } = await runInForeground(command);
-  const result = { ...finished, failedBefore: false };
-  if (stopped || !isDue(on, 0, result)) return result.exitCode;
+  if (stopped) return finished.exitCode;
+  const result = {
+    ...finished,
+    startedAt,
+    before: await remember(flags.name ?? command, described, finished.exitCode),
+  };
+  if (!isDue(on, minSeconds, result)) return result.exitCode;
 
   try {
-    // The command may well be what writes these files, and one that it failed to write must not hold back the news.
-    const files = await findFiles(flags.attach ?? [], process.cwd(), pattern =>
-      console.error(`sendoff: no file matches "${pattern}"`),
-    );
-    const body = await bodyFromFlags(flags);
-    requirePlaceholders(body ?? '', '--body-file', true);
-    const plan = { ...fields, body, attachments: files.map(path => ({ path })), attachLog: flags['attach-log'] };
-    await deliver(taskMail(plan, { ...described, result }), await chooseAccount(flags), flags, process.stderr);
+    // The command may well be what writes the body's file.
+    const { notes, ...fields } = await withBodyFromFlags(given, flags);
+    requirePlaceholders(`${fields.subject ?? ''}\n${fields.body ?? ''}`, '--body-file', true);
+    const { attach: files, junit, review, 'attach-log': attachLog } = flags;
+    const draft = await taskMail({ ...fields, files, junit, review, attachLog }, { ...described, result });
+    for (const note of draft.notes ?? []) console.error(`sendoff: ${note}`);
+    const attachments = await Promise.all(draft.attachments.map(captured));
+    await deliver({ ...draft, attachments }, await chooseAccount(flags), { ...flags, queue: true }, process.stderr);
   } catch (error) {
-    console.error(`sendoff: the mail about this command failed. ${messageOf(error)}`);
+    const failed = asMailError(error)?.kind === 'cancelled' ? '' : 'the mail about this command failed. ';
+    console.error(`sendoff: ${failed}${messageOf(error)}`);
   }
   return result.exitCode;
+}
+
+/** Notes this result, and gives what was known before it. */
+async function remember(command: string | string[], { folder, hash }: TaskRun, exitCode: number): Promise<History> {
+  const results = path.join(stateFolder(), 'results');
+  const file = historyFile(results, [folder, command]);
+  const before = await file.read();
+  await file.write(afterRun(before, exitCode, hash)).catch((error: unknown) => {
+    console.error(`sendoff: this result cannot be remembered in ${results}: ${fileReason(error)}.`);
+  });
+  return before;
 }
 
 async function runInForeground(command: readonly string[]): Promise<Finished & { stopped: boolean }> {

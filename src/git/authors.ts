@@ -1,7 +1,7 @@
-// Both questions are answered through .mailmap.
+// Every question is answered through .mailmap.
 import path from 'node:path';
 import type { Person } from './repository';
-import { askGit } from './run-git';
+import { askGit, git } from './run-git';
 
 const NOBODY = /no-?reply|do-?not-?reply|\[bot\]|^not\.committed\.yet|^external\.file/i;
 
@@ -23,8 +23,27 @@ export async function lineAuthors(
   return people(output?.matchAll(/^author (.*)\nauthor-mail <(.*)>$/gm));
 }
 
+export interface Commit {
+  readonly hash: string;
+  readonly subject: string;
+  readonly author: Person;
+}
+
+/** What `last` has and `base` has not, newest first and without merges. Undefined if either is gone. */
+export async function commitsBetween(folder: string, base: string, last: string): Promise<Commit[] | undefined> {
+  const args = ['log', '--no-merges', '--format=%h%x00%aN%x00%aE%x00%s', '--end-of-options', `${base}..${last}`, '--'];
+  const output = await git(folder, args).catch(() => undefined);
+  return output
+    ?.toString()
+    .split('\n')
+    .filter(Boolean)
+    .map(line => line.split('\0'))
+    .map(([hash = '', name = '', address = '', subject = '']) => ({ hash, subject, author: { name, address } }));
+}
+
+/** Bots and private addresses take no mail. */
+export const takesMail = ({ address }: Person): boolean => !NOBODY.test(address);
+
 function people(matches: Iterable<RegExpMatchArray> = []): Person[] {
-  return [...matches]
-    .map(([, name = '', address = '']) => ({ name, address }))
-    .filter(({ address }) => !NOBODY.test(address));
+  return [...matches].map(([, name = '', address = '']) => ({ name, address })).filter(takesMail);
 }

@@ -9,6 +9,7 @@ export interface Head {
   readonly branch?: string;
   /** The short hash and the subject. */
   readonly commit?: string;
+  readonly hash?: string;
 }
 
 export const repositoryRoot = (folder: string): Promise<string | undefined> =>
@@ -22,9 +23,20 @@ export async function gitUser(folder: string): Promise<Person | undefined> {
 }
 
 export async function readHead(folder: string): Promise<Head> {
-  const [branch, commit] = await Promise.all([
+  const [branch, log] = await Promise.all([
     askGit(folder, ['branch', '--show-current']),
-    askGit(folder, ['log', '-1', '--format=%h %s']),
+    askGit(folder, ['log', '-1', '--format=%H%n%h %s']),
   ]);
-  return { branch, commit };
+  const [hash, commit] = log?.split('\n') ?? [];
+  return { branch, commit, hash };
+}
+
+/** Whether tracked files differ from the commit. */
+export const hasChanges = async (folder: string): Promise<boolean> =>
+  (await askGit(folder, ['status', '--porcelain', '--untracked-files=no'])) !== undefined;
+
+/** Those that git tracks or would track, from `root`. */
+export async function repositoryFiles(root: string): Promise<string[]> {
+  const listed = await askGit(root, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']);
+  return listed?.split('\0').filter(Boolean) ?? [];
 }

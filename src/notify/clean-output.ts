@@ -10,13 +10,19 @@ const TO_LINE_START = /\r|\x1b\[[01]?G/;
 export function cleanLine(raw: string): string {
   if (!/[\0-\x08\x0b-\x1f\x7f\x9b]/.test(raw)) return raw.trimEnd();
   const states = raw.replace(OPERATING_SYSTEM_COMMAND, '').split(TO_LINE_START).map(stripVTControlCharacters);
+  const last = (states.findLast(state => state !== '') ?? '').replace(/[^\P{Cc}\t\b]/gu, '');
+  if (!last.includes('\b')) return last.trimEnd();
   const kept: string[] = [];
-  for (const character of states.findLast(state => state !== '') ?? '') {
+  for (const character of last) {
     if (character === '\b') kept.pop();
-    else if (character === '\t' || !/\p{Cc}/u.test(character)) kept.push(character);
+    else kept.push(character);
   }
   return kept.join('').trimEnd();
 }
+
+/** Only after masking: a secret that was cut is no longer known. */
+export const clip = (line: string, width = 400): string =>
+  line.length > width ? `${line.slice(0, width).toWellFormed()}…` : line;
 
 /** Output as lines of plain text, with likely secrets and the given ones masked. */
 export function cleanOutput(raw: string, secrets: readonly string[]): string[] {

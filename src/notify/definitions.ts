@@ -9,6 +9,8 @@ const list = v.optional(TextList, []);
 const text = v.optional(v.string());
 const flag = v.optional(v.boolean());
 
+const variables = v.optional(v.record(v.string(), v.string()));
+
 const mailFields = {
   to: list,
   cc: list,
@@ -18,6 +20,7 @@ const mailFields = {
   markdown: flag,
   attachments: list,
   attachLog: flag,
+  junit: list,
   account: text,
   minSeconds: v.optional(v.pipe(v.number(), v.minValue(0)), 0),
 };
@@ -37,7 +40,8 @@ const Task = v.object({
   command: text,
   args: v.optional(v.array(v.string()), []),
   cwd: text,
-  env: v.optional(v.record(v.string(), v.string())),
+  env: variables,
+  options: v.optional(v.object({ cwd: text, env: variables }), {}),
   on: v.optional(v.picklist(TRIGGERS)),
 });
 
@@ -49,10 +53,13 @@ export function readTaskDefinition(value: unknown, name: string): TaskDefinition
   const task = checked(Task, value, where);
   if (task.body !== undefined && task.bodyFile !== undefined)
     throw mistake(where, 'has both "body" and "bodyFile". Keep one');
-  const needsCommand = (['on', 'attachLog', 'minSeconds'] as const).find(field => task[field]);
+  const needsCommand = (['on', 'attachLog', 'minSeconds', 'junit'] as const).find(field =>
+    [task[field]].flat().some(Boolean),
+  );
   if (!task.command && needsCommand)
     throw mistake(where, `has "${needsCommand}" but no "command". Add one, or use a rule in sendoff.notify`);
-  if (!task.review) requireRecipients(task, where);
+  // A file's front matter may name them.
+  if (!task.review && !task.bodyFile) requireRecipients(task, where);
   requireTemplates(task, where, Boolean(task.command));
   return task;
 }
@@ -90,9 +97,9 @@ function requireRecipients({ to, cc, bcc }: Pick<Rule, 'to' | 'cc' | 'bcc'>, whe
   if (![...to, ...cc, ...bcc].some(entry => entry.trim())) throw mistake(where, 'has no recipient. Add "to"');
 }
 
-function requireTemplates({ subject, body }: Pick<Rule, 'subject' | 'body'>, where: string, hasResult: boolean): void {
-  requirePlaceholders(subject ?? '', `${where}: "subject"`, hasResult);
-  requirePlaceholders(body ?? '', `${where}: "body"`, hasResult);
+function requireTemplates(fields: Omit<Rule, 'task' | 'on'>, where: string, hasResult: boolean): void {
+  for (const field of ['subject', 'body', 'to', 'cc', 'bcc'] as const)
+    requirePlaceholders([fields[field]].flat().join('\n'), `${where}: "${field}"`, hasResult);
 }
 
 const mistake = (where: string, problem: string) => new MailError('config', `${where} ${problem}.`);

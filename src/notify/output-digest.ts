@@ -1,8 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeAs, detectUtf16 } from '../message/decode-text';
+import { detectUtf16 } from '../message/decode-text';
 import { formatSize } from '../message/limits';
-import { cleanOutput } from './clean-output';
-import { FirstErrors } from './first-errors';
+import { decodeConsole } from '../system/code-pages';
+import { cleanOutput, clip } from './clean-output';
+import { masked, type Findings } from './failure';
+import { FailureFinder } from './failure-finder';
 
 /** Characters kept of the output's start and of its end. What lies between is only searched for errors. */
 const HEAD = 512 * 1024;
@@ -10,19 +12,20 @@ const TAIL = 1536 * 1024;
 /** Of a line that never ends, such as a progress bar, only so many last bytes matter. */
 const MAX_OPEN_LINE = 32 * 1024;
 const SHOWN_LINES = 40;
-const SHOWN_WIDTH = 400;
+const SHOWN_OF_STDERR = 10;
 /** The tail is cut from this much cleaned output, so that a key or a redrawn display is seen whole. */
 const SHOWN_SOURCE = 128 * 1024;
 
-export interface Output {
-  readonly errors: readonly string[];
+export interface Output extends Findings {
   readonly tail: string;
+  /** Where it is not in the tail: a program's reason for failing overtakes the output that it had buffered. */
+  readonly endOfStderr?: string;
   log(): string;
 }
 
 /** Keeps what a mail needs of a command's output, in bounded memory. */
 export class OutputDigest {
-  readonly #errors = new FirstErrors();
+  readonly #finder = new FailureFinder();
   readonly #flushes: (() => void)[] = [];
   #head = '';
   #tail: string[] = [];
@@ -30,16 +33,17 @@ export class OutputDigest {
   #dropped = 0;
   #stderr = '';
 
-  /** `decode` reads a line that is not UTF-8. In Windows-1252, every byte is valid. */
+  /** `decode` reads a line that is not UTF-8. */
   constructor(
     private readonly secrets: readonly string[] = [],
-    private readonly decode = (line: Buffer) => decodeAs(line, 'windows-1252'),
+    private readonly decode = decodeConsole,
   ) {}
 
   /** A function to pass one stream's bytes to. Each stream has its own, so that their lines do not mix. */
   channel(name: 'stdout' | 'stderr' = 'stdout'): (chunk: Buffer) => void {
     const keep = (lines: string) => {
-      if (name === 'stderr') this.#stderr = (this.#stderr + lines).slice(-SHOWN_SOURCE);
+      if (name === 'stderr') this.#stderr += lines;
+      if (this.#stderr.length > 2 * SHOWN_SOURCE) this.#stderr = this.#stderr.slice(-SHOWN_SOURCE);
       this.#keep(lines);
     };
     let wide: InstanceType<typeof TextDecoder> | null | undefined;
@@ -62,22 +66,26 @@ export class OutputDigest {
   finish(): Output {
     for (const flush of this.#flushes.splice(0)) flush();
     const clean = (raw: string) => cleanOutput(raw, this.secrets);
-    const clip = (line: string) => (line.length > SHOWN_WIDTH ? `${line.slice(0, SHOWN_WIDTH).toWellFormed()}…` : line);
     const tail = this.#tail.join('');
     const gap = this.#dropped > 0 ? `\n[… about ${formatSize(this.#dropped)} of output left out …]\n\n` : '';
     const kept = tail ? this.#head + gap + tail : this.#head;
-    const end = (raw: string, count: number) => clean(raw.slice(-SHOWN_SOURCE)).slice(-count).map(clip);
-    const [shown, stderr] = [end(kept, SHOWN_LINES), end(this.#stderr, 10)];
-    const earlier = stderr.every(line => !line || shown.includes(line)) ? [] : ['', '[the end of stderr]', ...stderr];
+    const end = (raw: string, count: number) =>
+      clean(raw.slice(-SHOWN_SOURCE))
+        .slice(-count)
+        .map(line => clip(line));
+    const [shown, stderr] = [end(kept, SHOWN_LINES), end(this.#stderr, SHOWN_OF_STDERR)];
+    const { failures, tally } = this.#finder.finish();
     return {
-      errors: this.#errors.found.flatMap(clean).map(clip),
-      tail: [...shown, ...earlier].join('\n'),
+      failures: failures.map(failure => masked(failure, this.secrets)),
+      tally,
+      tail: shown.join('\n'),
+      endOfStderr: stderr.every(line => !line || shown.includes(line)) ? undefined : stderr.join('\n'),
       log: () => `${clean(kept).join('\n')}\n`,
     };
   }
 
   #keep(lines: string): void {
-    this.#errors.read(lines);
+    this.#finder.read(lines);
     if (this.#head.length < HEAD) {
       this.#head += lines;
       return;

@@ -1,45 +1,58 @@
 import { createHash } from 'node:crypto';
+import fs from 'node:fs/promises';
 import path from 'node:path';
-import { readHead, type Head } from '../git/repository';
-import { newDraft, type Draft } from '../draft/draft';
-import { codeBlock, escapeMarkdown } from '../message/markup';
-import { maskSecrets } from '../message/secrets';
-import type { Output } from './output-digest';
-import { fillTemplate, type Placeholder } from './template';
-import type { Ending } from './trigger';
+import { newDraft, RECIPIENT_FIELDS, type Draft } from '../draft/draft';
+import { findFiles } from '../draft/find-files';
+import { takesMail, type Commit } from '../git/authors';
+import { MailError } from '../mail/mail-error';
+import { checkAddress, formatMailbox } from '../message/address';
+import type { Attachment } from '../message/attachment';
+import { fileReason } from '../message/input-error';
+import { placeholders, STYLES } from './report';
+import { inquire, type TaskRun } from './task-run';
+import { AUTHORS, fillTemplate } from './template';
 
-export interface TaskRun extends Head {
-  readonly task: string;
-  readonly folder: string;
-  /** Absent for a task that only sends mail. Its `output` is absent where that could not be had for certain. */
-  readonly result?: Ending & { readonly output?: Output };
-}
+/** More than a team has come in with a merge of someone else's history. */
+const MAX_AUTHORS = 20;
+const NOBODY = '{{authors}} stands for nobody';
 
 /** A draft whose subject and body, where given, are templates. */
-export type MailPlan = Partial<Draft> & { readonly attachLog?: boolean };
-
-const NO_OUTPUT =
-  'The output is left out: the editor could not hand it over whole. A "sendoff" task with a "command" always includes it.';
-
-/** The branch and commit are read now, so call this as the task starts: they may have changed by its end. */
-export async function describeRun(task: string, folder: string): Promise<TaskRun> {
-  return { task: maskSecrets(task), folder, ...(await readHead(folder)) };
+export interface MailPlan extends Partial<Omit<Draft, 'attachments'>> {
+  /** Paths or globs, from the run's folder, as are those of `junit`. */
+  readonly files?: readonly string[];
+  readonly junit?: readonly string[];
+  readonly attachLog?: boolean;
+  /** Someone will see the draft, and can add recipients. */
+  readonly review?: boolean;
 }
 
-export function taskMail({ attachLog, subject, body, format = 'text', ...plan }: MailPlan, run: TaskRun): Draft {
-  const plain = plainValues(run);
-  const rich = markdownValues(run, plain);
+/** Once a command has run, nothing that it failed to write holds back the news: the mail and its `notes` tell of it. */
+export async function taskMail(plan: MailPlan, run: TaskRun): Promise<Draft> {
+  const { files = [], junit = [], attachLog, review, subject, body, format = 'text', ...fields } = plan;
+  const { result } = run;
+  const notes: string[] = [];
+  const note = (text: string) => void notes.push(text);
+  const inquiry = await inquire(run, junit, note);
+  const attachments = await attachmentsFor(files, run.folder, result && note);
+  const log = attachLog && result?.output?.log();
+  if (log) attachments.push({ filename: 'output.log', content: log, contentType: 'text/plain; charset=utf-8' });
+
   // The default report is Markdown, whatever was said about a body that is not there.
-  const isReport = body === undefined && run.result !== undefined;
-  const values = isReport || format === 'markdown' ? rich : plain;
-  const log = attachLog && run.result?.output?.log();
+  const isReport = body === undefined && result !== undefined;
+  const style = STYLES[isReport ? 'markdown' : format];
+  const plain = placeholders(run, inquiry, notes, STYLES.text);
+  const values = placeholders(run, inquiry, notes, style);
+  const used = new Set<string>();
+  const text = fillTemplate(isReport ? '{{report}}' : (body ?? ''), name => (used.add(name), values[name]));
+  const usualSubject = `${result ? '{{result}}: ' : ''}{{task}} ({{project}})${plain.summary && ': {{summary}}'}`;
   const thread = `<task.${createHash('sha256').update(`${run.folder}\0${run.task}`).digest('hex').slice(0, 24)}@sendoff.invalid>`;
-  return newDraft({
-    ...plan,
-    subject: fillTemplate(subject ?? `${run.result ? '{{result}}: ' : ''}{{task}} ({{project}})`, name => plain[name]),
-    body: fillTemplate(isReport ? '{{report}}' : (body ?? ''), name => values[name]),
+  const draft = newDraft({
+    ...fields,
+    subject: fillTemplate(subject ?? usualSubject, name => plain[name]),
+    body: [text, ...(used.has('report') ? [] : notes.map(style.text))].join(style.newLine.repeat(2)),
     format: isReport ? 'markdown' : format,
-    attachments: [...(plan.attachments ?? []), ...(log ? [{ filename: 'output.log', content: log }] : [])],
+    attachments,
+    notes: [...(fields.notes ?? []), ...notes],
     headers: {
       // RFC 3834: no out-of-office reply is wanted.
       'Auto-Submitted': 'auto-generated',
@@ -47,58 +60,47 @@ export function taskMail({ attachLog, subject, body, format = 'text', ...plan }:
       References: thread,
       'In-Reply-To': thread,
       'Thread-Topic': `${plain.task} (${plain.project})`,
-      ...plan.headers,
+      ...fields.headers,
     },
   });
+  return withAuthors(draft, inquiry.commits, review);
 }
 
-type Values = Record<Placeholder, string>;
-
-function plainValues({ task, folder, branch = '', commit = '', result }: TaskRun): Values {
-  const failed = result?.exitCode !== 0;
-  const values = {
-    task,
-    project: path.basename(folder),
-    branch,
-    commit,
-    result: failed ? 'Failed' : result.failedBefore ? 'Fixed' : 'Passed',
-    exitCode: String(result?.exitCode),
-    duration: formatDuration(result?.seconds ?? 0),
-    errors: failed ? (result?.output?.errors.join('\n') ?? '') : '',
-    output: result?.output?.tail ?? NO_OUTPUT,
-  };
-  return { ...values, report: report(values, result?.output !== undefined, text => text) };
+async function attachmentsFor(patterns: readonly string[], folder: string, note?: (text: string) => void) {
+  const attachments: Attachment[] = [];
+  for (const file of await findFiles(patterns, folder, note && (pattern => note(`No file matches "${pattern}".`)))) {
+    try {
+      // Only reading shows that another program has locked it. A pipe, though, can be read just once.
+      if (note && !(await fs.stat(file)).isFIFO())
+        await fs.open(file).then(handle => handle.read().finally(() => handle.close()));
+      attachments.push({ path: file });
+    } catch (error) {
+      note?.(`${path.relative(folder, file)} is not attached: ${fileReason(error)}.`);
+    }
+  }
+  return attachments;
 }
 
-function markdownValues({ result }: TaskRun, plain: Values): Values {
-  const hasOutput = result?.output !== undefined;
-  const block = (text: string) => text && codeBlock(text);
-  const values = {
-    ...(Object.fromEntries(
-      Object.entries(plain).map(([name, text]) => [name, name === 'report' ? '' : escapeMarkdown(text)]),
-    ) as Values),
-    errors: block(plain.errors),
-    output: hasOutput ? block(plain.output) : plain.output,
-  };
-  return { ...values, report: report(values, hasOutput, text => `**${text}**`) };
-}
+/** Puts people in the place of `{{authors}}`, so that consent is asked for them as for any other recipient. */
+function withAuthors(draft: Draft, commits: readonly Commit[] | undefined, mayHaveNobody = false): Draft {
+  if (!RECIPIENT_FIELDS.some(field => draft[field].some(entry => AUTHORS.test(entry)))) return draft;
+  // Anyone can write anything as a commit's author, such as a group's name.
+  const people = (commits ?? [])
+    .map(({ author }) => author)
+    .filter(one => takesMail(one) && 'address' in checkAddress(one.address));
+  const all = [...new Map(people.map(one => [one.address.toLowerCase(), formatMailbox(one)])).values()].sort();
+  const authors = all.length > MAX_AUTHORS ? [] : all;
+  const expand = (entry: string) =>
+    AUTHORS.test(entry) ? [...entry.split(AUTHORS).filter(rest => /[^\s,;]/.test(rest)), ...authors] : entry;
+  const [to = [], cc = [], bcc = []] = RECIPIENT_FIELDS.map(field => draft[field].flatMap(expand));
+  if (authors.length > 0) return { ...draft, to, cc, bcc };
 
-/** Short lines, the verdict first: it is read on a phone. */
-function report(values: Omit<Values, 'report'>, hasOutput: boolean, strong: (text: string) => string): string {
-  const { result, task, project, exitCode, duration, branch, commit, errors, output } = values;
-  const facts = Object.entries({ 'Exit code': exitCode, Duration: duration, Branch: branch, Commit: commit });
-  return [
-    `${result === 'Failed' ? '❌' : '✅'} ${strong(result)}: ${task} in ${project}`,
-    facts.flatMap(([name, value]) => (value ? `${name}: ${value}` : [])).join('\n'),
-    ...(errors ? [strong('First errors'), errors] : []),
-    ...(hasOutput && output ? [strong('End of the output'), output] : [output || 'There was no output.']),
-  ].join('\n\n');
-}
-
-function formatDuration(seconds: number): string {
-  if (seconds < 10) return `${seconds.toFixed(1)} s`;
-  const whole = Math.round(seconds);
-  if (whole < 60) return `${whole} s`;
-  const minutes = Math.floor(whole / 60);
-  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  const why = !commits
+    ? 'no pass before a failure is on record'
+    : all.length > 0
+      ? `more than ${MAX_AUTHORS} people have committed since the last pass`
+      : 'nobody who takes mail has committed since the last pass';
+  if (to.length + cc.length + bcc.length === 0 && !mayHaveNobody)
+    throw new MailError('cancelled', `No mail was sent, since ${NOBODY}: ${why}.`);
+  return { ...draft, to, cc, bcc, notes: [...(draft.notes ?? []), ...(all.length > 0 ? [`${NOBODY}: ${why}.`] : [])] };
 }

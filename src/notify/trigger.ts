@@ -1,15 +1,17 @@
+import type { History } from './history';
+
 export const TRIGGERS = ['failure', 'success', 'always', 'fixed', 'change'] as const;
 export type Trigger = (typeof TRIGGERS)[number];
 
 export interface Ending {
   readonly exitCode: number;
   readonly seconds: number;
-  /** Whether the run before this one failed. A task that never ran counts as having passed. */
-  readonly failedBefore: boolean;
+  readonly before: History;
 }
 
-export function isDue(on: Trigger, minSeconds: number, { exitCode, seconds, failedBefore }: Ending): boolean {
+export function isDue(on: Trigger, minSeconds: number, { exitCode, seconds, before }: Ending): boolean {
   const failed = exitCode !== 0;
+  const failedBefore = before.failures > 0;
   const due = {
     failure: failed,
     success: !failed,

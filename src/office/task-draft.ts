@@ -1,29 +1,34 @@
 import path from 'node:path';
-import type { Draft } from '../draft/draft';
-import { findFiles } from '../draft/find-files';
+import { isMarkdownFile, withBody } from '../draft/body';
+import { RECIPIENT_FIELDS, type Draft } from '../draft/draft';
+import { MailError } from '../mail/mail-error';
 import { readTextFile } from '../message/decode-text';
 import type { Rule, TaskDefinition } from '../notify/definitions';
-import { taskMail, type TaskRun } from '../notify/task-mail';
+import { taskMail, type MailPlan } from '../notify/task-mail';
+import type { TaskRun } from '../notify/task-run';
 import { requirePlaceholders } from '../notify/template';
 
-export type MailFields = Omit<Rule, 'task' | 'on'> & Partial<Pick<TaskDefinition, 'bodyFile' | 'encoding'>>;
+export type MailFields = Omit<Rule, 'task' | 'on'> & Partial<Pick<TaskDefinition, 'bodyFile' | 'encoding' | 'review'>>;
 
-/** After a command, a file that it failed to make must not hold back the news: `onMissing` hears of it instead. */
-export async function draftFor(
-  fields: MailFields,
-  run: TaskRun,
-  onMissing?: (pattern: string) => void,
-): Promise<Draft> {
-  const { to, cc, bcc, subject, account, attachLog, encoding } = fields;
-  const bodyFile = fields.bodyFile && path.resolve(run.folder, fields.bodyFile);
-  const body = bodyFile ? await readTextFile(bodyFile, encoding) : fields.body;
-  if (bodyFile) requirePlaceholders(body ?? '', `"bodyFile" (${fields.bodyFile})`, run.result !== undefined);
-  const markdown = fields.markdown ?? /\.(md|markdown)$/i.test(bodyFile ?? '');
-  const attachments = (await findFiles(fields.attachments, run.folder, onMissing)).map(file => ({ path: file }));
+/** The mail that a task's or a rule's fields describe. */
+export async function draftFor(fields: MailFields, run: TaskRun): Promise<Draft> {
+  const { to, cc, bcc, subject, account, attachments: files, attachLog, junit, review, bodyFile } = fields;
+  const given: MailPlan = { to, cc, bcc, subject, account, files, attachLog, junit, review };
+  const file = bodyFile && path.resolve(run.folder, bodyFile);
+  const source = file ? await readTextFile(file, fields.encoding) : fields.body;
+  if (source === undefined) return taskMail(given, run);
+
+  const markdown = fields.markdown ?? isMarkdownFile(bodyFile ?? '');
   // Images only where the task's author wrote the Markdown; the default report has none.
-  const baseDir = markdown && body !== undefined ? (bodyFile ? path.dirname(bodyFile) : run.folder) : undefined;
-  return taskMail(
-    { to, cc, bcc, subject, account, attachLog, body, attachments, baseDir, format: markdown ? 'markdown' : 'text' },
-    run,
+  const baseDir = markdown ? (file ? path.dirname(file) : run.folder) : undefined;
+  const plan = await withBody(
+    { ...given, baseDir, format: markdown ? 'markdown' : 'text' },
+    source,
+    bodyFile ?? '"body"',
   );
+  const where = bodyFile ? `"bodyFile" (${bodyFile})` : '"body"';
+  requirePlaceholders(`${plan.subject ?? ''}\n${plan.body}`, where, run.result !== undefined);
+  if (!review && !RECIPIENT_FIELDS.some(field => plan[field]?.length))
+    throw new MailError('config', { problem: `The task "${run.task}" has no recipient.`, cure: 'Add "to".' });
+  return taskMail(plan, run);
 }

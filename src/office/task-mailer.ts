@@ -8,6 +8,7 @@ import { RECIPIENT_FIELDS, type Draft } from '../draft/draft';
 import { imagesOf } from '../draft/preview';
 import { MailError } from '../mail/mail-error';
 import { expandGroups } from '../message/groups';
+import { afterRun, readHistory, type History } from '../notify/history';
 import type { Attempt } from '../store/dispatcher';
 import { asTerms, type Consent } from './consent';
 import type { PostOffice } from './post-office';
@@ -29,12 +30,14 @@ export class TaskMailer {
     private readonly memory: Memory,
   ) {}
 
-  /** Notes this run's result, and says whether the one before it failed. */
-  swapLastResult({ name, cwd }: TaskPlace, exitCode: number): boolean {
+  /** Notes this run's result, and gives what was known before it. */
+  remember({ name, cwd }: TaskPlace, exitCode: number, hash?: string): History {
+    // The first release kept only `true` here, for a task that had failed.
     const key = `failed ${JSON.stringify([cwd, name])}`;
-    const failedBefore = this.memory.get(key, false);
-    void this.memory.update(key, exitCode !== 0 || undefined);
-    return failedBefore;
+    const stored = this.memory.get<unknown>(key, undefined);
+    const before = readHistory(stored === true ? { failures: 1 } : stored);
+    void this.memory.update(key, afterRun(before, exitCode, hash));
+    return before;
   }
 
   /** Through the outbox. Undefined if the rate limit held it back. */
@@ -53,7 +56,7 @@ export class TaskMailer {
 
   /** For a rule that the user has just made. Whatever has to be asked is asked now: they may be away when it runs. */
   async allowInAdvance(place: TaskPlace, fields: MailFields): Promise<void> {
-    const draft = await draftFor(fields, { task: place.name, folder: place.cwd });
+    const draft = await draftFor({ ...fields, review: true }, { task: place.name, folder: place.cwd });
     const profile = this.#profile(place, draft);
     await this.postOffice.unlock(profile);
     await this.consent.grant(place.name, await this.#terms(place, fields, draft, profile));
@@ -73,7 +76,9 @@ export class TaskMailer {
       'path' in file ? shown(file.path, cwd) : file.filename,
     );
     const labels = { to: 'To', cc: 'Cc', bcc: 'Bcc' };
-    const { from, replyTo } = profile.account;
+    // Front matter can give these two as well.
+    const from = draft.from || profile.account.from;
+    const replyTo = [draft.headers['Reply-To'] ?? profile.account.replyTo].flat().join(', ');
     return asTerms([
       ...RECIPIENT_FIELDS.map(field => [labels[field], expandGroups(draft[field], groups).join(', ')]),
       ['Attachments', (await Promise.all(files)).join(', ') || 'none'],

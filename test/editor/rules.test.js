@@ -56,6 +56,27 @@ inTheEditor('a rule in sendoff.notify', () => {
     }
   });
 
+  it('lists what a problem matcher reported, on every run, and prefers a fresh JUnit report', async () => {
+    const server = await useServer();
+    project.write({
+      'a.txt': 'one\ntwo\n',
+      report: '<testsuite><testcase name="a"><failure message="no"/></testcase></testsuite>',
+    });
+    const pattern = { regexp: '^LINT (.*)@(\\d+) (.*)$', file: 1, line: 2, message: 3 };
+    const problemMatcher = { owner: 'lint', severity: 'error', fileLocation: 'relative', pattern };
+    const command = 'echo error: misleading; echo LINT a.txt@2 too wide; [ -e go ] && cp report r.xml; exit 1';
+    await defineTasks([shell('lint', command, { problemMatcher })]);
+    await editor.configure({ notify: [rule('lint', 'failure', { junit: 'r.xml' })] });
+    const summary = async () => (await server.mailbox.next()).mail.subject.replace('Failed: lint (shop): ', '');
+    await runAndAllow('lint');
+    assert.equal(await summary(), 'a.txt:2: too wide');
+    await runTask('lint');
+    assert.equal(await summary(), 'a.txt:2: too wide');
+    project.write({ go: '' });
+    await runTask('lint');
+    assert.equal(await summary(), '1 of 1 test failed');
+  });
+
   it('does not take a stopped task for a failed one', async () => {
     const server = await useServer();
     await defineTasks([

@@ -61,16 +61,30 @@ inTheEditor('a task of type sendoff', () => {
     assert.equal(await runAndAllow('compile'), 2);
     await terminalShows('compiling');
     const { mail } = await server.mailbox.next();
-    assert.equal(mail.subject, 'Failed: compile (shop)');
+    assert.equal(mail.subject, 'Failed: compile (shop): cart.ts:7: Wrong type.');
     assert.match(
       mail.text,
-      /Exit code: 2\nDuration: [\d.]+ s\nBranch: main\nCommit: \w+ [^]*First errors[^]*cart\.ts\(7,3\)[^]*```\ncompiling\n/,
+      /First errors[^]*cart\.ts:7[^]*Exit code: 2\nDuration: [\d.]+ s\nBranch: main\nCommit: \w+ [^]*```\ncompiling\n/,
     );
     await until(() =>
       editor.evaluate(({ vscode }) =>
         vscode.languages.getDiagnostics().some(([uri, found]) => uri.path.endsWith('src/cart.ts') && found.length > 0),
       ),
     );
+  });
+
+  it('runs as the editor’s own tasks do, and apart from one with the same fields', async () => {
+    const server = await useServer();
+    project.write({ 'web/a': '' });
+    const command = 'echo "$(basename "$PWD") $STAGE $ELECTRON_RUN_AS_NODE."';
+    const options = { cwd: '${workspaceFolder}/web', env: { STAGE: 'beta' } };
+    await defineTasks(
+      ['twin 1', 'twin 2'].map(label => task(label, { command, options, body: '{{task}}: {{output}}' })),
+    );
+    for (const label of ['twin 1', 'twin 2']) {
+      await runAndAllow(label, `"${label}"`);
+      assert.equal((await server.mailbox.next()).mail.text.trim(), `${label}: web beta .`);
+    }
   });
 
   it('mails "fixed" only for a pass after a failure, in the same thread', async () => {

@@ -1,23 +1,25 @@
 // The task type `sendoff`.
-import path from 'node:path';
 import { finished as flushed } from 'node:stream/promises';
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import { asMailError, messageOf } from '../../mail/mail-error';
+import { commandOptions, type Options } from '../../notify/command-options';
 import { readTaskDefinition, type TaskDefinition } from '../../notify/definitions';
-import { runCommand, stopTree, type Finished } from '../../notify/run-command';
-import { describeRun, type TaskRun } from '../../notify/task-mail';
+import { runCommand, stopTree } from '../../notify/run-command';
+import { describeRun, type TaskRun } from '../../notify/task-run';
 import { isDue } from '../../notify/trigger';
 import type { Notices } from '../../office/notices';
 import { draftFor } from '../../office/task-draft';
-import type { TaskMailer, TaskPlace } from '../../office/task-mailer';
+import type { TaskMailer } from '../../office/task-mailer';
 import { describeAttempt } from '../../office/wording';
 import type { Composers } from '../composer/composers';
 import { fail } from '../notifications';
 import { uriOf } from '../workspace';
-import { placeOf } from './task-place';
+import { placeOf, tasksJsonOf } from './task-place';
+import { hasMatchers, TaskProblems } from './task-problems';
 import { TaskTerminal } from './task-terminal';
 
 const FAILED = 1;
+const SYSTEM = process.platform === 'win32' ? 'windows' : process.platform === 'darwin' ? 'osx' : 'linux';
 
 interface Needs {
   readonly mailer: TaskMailer;
@@ -26,77 +28,86 @@ interface Needs {
 }
 
 /** `resolved` is the definition with the editor's variables and inputs filled in. */
-export function mailTask(needs: Needs, task: vscode.Task, resolved: vscode.TaskDefinition): TaskTerminal {
+export function mailTask(
+  { mailer, notices, composers }: Needs,
+  task: vscode.Task,
+  resolved: vscode.TaskDefinition,
+): TaskTerminal {
   const place = placeOf(task);
-  return new TaskTerminal(async terminal => {
-    let exitCode: number | undefined;
-    try {
-      const definition = readTaskDefinition(resolved, place.name);
-      const run = await describeRun(place.name, place.cwd);
-      if (terminal.signal.aborted) return FAILED;
-      if (!definition.command) return (await mail(needs, terminal, place, definition, run)) ? 0 : FAILED;
+  const terminal = new TaskTerminal(() => work().catch(report));
+  const say = (text: string) => terminal.say(`Sendoff: ${text}`);
+  return terminal;
 
-      const finished = await execute(definition.command, definition, place, terminal);
-      exitCode = finished.exitCode;
-      if (terminal.signal.aborted) return exitCode;
-      const result = { ...finished, failedBefore: needs.mailer.swapLastResult(place, exitCode) };
-      if (isDue(definition.on ?? 'always', definition.minSeconds, result))
-        await mail(needs, terminal, place, definition, { ...run, result });
-    } catch (error) {
-      terminal.say(`Sendoff: ${messageOf(error)}`);
-      // The terminal may be hidden, and with a command, the exit code does not tell of the mail.
-      if (asMailError(error)?.kind !== 'cancelled') void fail(`"${place.name}" sent no mail. ${messageOf(error)}`);
+  async function work(): Promise<number> {
+    const definition = readTaskDefinition(resolved, place.name);
+    const run = await describeRun(place.name, place.cwd);
+    if (terminal.signal.aborted) return FAILED;
+    if (!definition.command) return mail(definition, run);
+
+    const problems = hasMatchers(task) ? new TaskProblems(task) : undefined;
+    try {
+      const finished = await execute(definition.command, definition, task, terminal);
+      if (terminal.signal.aborted) return finished.exitCode;
+      const result = { ...finished, before: mailer.remember(place, finished.exitCode, run.hash) };
+      if (!isDue(definition.on ?? 'always', definition.minSeconds, result)) return result.exitCode;
+      if (problems && result.exitCode !== 0) {
+        say('the mail goes once the problem matchers have reported.');
+        terminal.end(result.exitCode);
+      }
+      const diagnostics = terminal.isOver ? await problems?.collect() : undefined;
+      await mail(definition, { ...run, result: { ...result, diagnostics } }).catch(report);
+      return result.exitCode;
+    } finally {
+      problems?.dispose();
     }
-    return exitCode ?? FAILED;
-  });
+  }
+
+  /** Gives an exit code. */
+  async function mail(definition: TaskDefinition, run: TaskRun): Promise<number> {
+    const draft = await draftFor(definition, run);
+    draft.notes?.forEach(say);
+    if (definition.review) {
+      await (await composers()).open(draft, { folder: uriOf(place.folder) });
+      say('the message is open for review. Nothing is sent until you press Send.');
+      return 0;
+    }
+    const attempt = await mailer.send(place, definition, draft, terminal.signal);
+    say(
+      attempt
+        ? describeAttempt(attempt, notices.language)
+        : 'not sent, because this task has mailed too often. Try again in a few minutes.',
+    );
+    if (attempt && (terminal.isOver || (attempt.error && attempt.error.kind !== 'cancelled')))
+      notices.announce(attempt);
+    return attempt?.receipt ? 0 : FAILED;
+  }
+
+  function report(error: unknown): number {
+    say(messageOf(error));
+    // The terminal may be hidden, and with a command, the exit code does not tell of the mail.
+    if (asMailError(error)?.kind !== 'cancelled') void fail(`"${place.name}" sent no mail. ${messageOf(error)}`);
+    else if (terminal.isOver) notices.warn(messageOf(error));
+    return FAILED;
+  }
 }
 
-async function execute(
-  command: string,
-  { args, cwd = '', env }: TaskDefinition,
-  place: TaskPlace,
-  terminal: TaskTerminal,
-): Promise<Finished> {
+async function execute(command: string, definition: TaskDefinition, task: vscode.Task, terminal: TaskTerminal) {
+  const { cwd: folder, folder: uri } = placeOf(task);
+  const inherited = [
+    { env: vscode.workspace.getConfiguration('terminal.integrated.env', uriOf(uri)).get<Options['env']>(SYSTEM) },
+    ...['options', `${SYSTEM}.options`].map(key => tasksJsonOf(task).get<Options>(key, {})),
+  ];
+  const options = commandOptions(definition, inherited, folder);
   const outputs = { stdout: terminal.output(), stderr: terminal.output() };
-  const options = {
-    ...outputs,
-    cwd: path.resolve(place.cwd, cwd),
-    env: { ...process.env, ...env },
-    stdin: 'pipe',
-  } as const;
+  const startedAt = Date.now();
   // With `args` there is no shell, so a variable's value cannot become a command.
-  const { child, finished } = runCommand(args.length > 0 ? [command, ...args] : command, options);
+  const words = definition.args.length > 0 ? [command, ...definition.args] : command;
+  const { child, finished } = runCommand(words, { ...options, ...outputs, stdin: 'pipe' });
   const stop = () => stopTree(child);
   terminal.input = child.stdin;
   terminal.signal.addEventListener('abort', stop);
   const result = await finished;
   terminal.signal.removeEventListener('abort', stop);
   await Promise.all(Object.values(outputs).map(output => flushed(output.end())));
-  return result;
-}
-
-/** Whether the mail went. */
-async function mail(
-  { mailer, notices, composers }: Needs,
-  terminal: TaskTerminal,
-  place: TaskPlace,
-  definition: TaskDefinition,
-  run: TaskRun,
-): Promise<boolean> {
-  const draft = await draftFor(
-    definition,
-    run,
-    run.result && (pattern => terminal.say(`Sendoff: no file matches "${pattern}".`)),
-  );
-  if (definition.review) {
-    await (await composers()).open(draft, { folder: uriOf(place.folder) });
-    terminal.say('Sendoff: the message is open for review. Nothing is sent until you press Send.');
-    return true;
-  }
-  const attempt = await mailer.send(place, definition, draft, terminal.signal);
-  terminal.say(
-    `Sendoff: ${attempt ? describeAttempt(attempt, notices.language) : 'not sent, because this task has mailed too often. Try again in a few minutes.'}`,
-  );
-  if (attempt?.error && attempt.error.kind !== 'cancelled') notices.announce(attempt);
-  return attempt?.receipt !== undefined;
+  return { ...result, ...options, startedAt };
 }

@@ -6,6 +6,7 @@ import { MailError } from '../../mail/mail-error';
 import { expandGroups, type Groups } from '../../message/groups';
 import { parseAddressList } from '../../message/address-list';
 import { readRules } from '../../notify/definitions';
+import { AUTHORS } from '../../notify/template';
 import type { TaskMailer } from '../../office/task-mailer';
 import { tell, unlinked } from '../notifications';
 import { settingsFor, uriOf, workspaceTarget } from '../workspace';
@@ -76,9 +77,9 @@ async function pickTask(): Promise<vscode.Task | undefined> {
 }
 
 function problemIn(text: string, groups: Groups): string | undefined {
-  const entries = expandGroups([text], groups).flatMap(entry => parseAddressList(entry));
+  const entries = expandGroups(text.split(AUTHORS), groups).flatMap(entry => parseAddressList(entry));
   const wrong = entries.find(entry => entry.kind === 'wrong');
-  return entries.length === 0
+  return entries.length === 0 && !AUTHORS.test(text)
     ? 'Type an address or a group.'
     : wrong && unlinked(`"${wrong.text}" is not an address: ${wrong.problem}.`);
 }

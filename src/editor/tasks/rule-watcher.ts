@@ -1,22 +1,31 @@
 import * as vscode from 'vscode';
 import { asMailError, messageOf } from '../../mail/mail-error';
 import { readRules, ruleMatches, type Rule } from '../../notify/definitions';
-import { describeRun, type TaskRun } from '../../notify/task-mail';
+import { describeRun, type TaskRun } from '../../notify/task-run';
 import { isDue, isInterrupt } from '../../notify/trigger';
 import type { Notices } from '../../office/notices';
 import { draftFor } from '../../office/task-draft';
 import type { TaskMailer, TaskPlace } from '../../office/task-mailer';
 import { fail, reportError, warn } from '../notifications';
 import { uriOf } from '../workspace';
-import { secondsSinceStart } from './start-times';
+import { startOf } from './start-times';
 import { TaskOutputs } from './task-output';
 import { placeOf } from './task-place';
+import { hasMatchers, TaskProblems } from './task-problems';
+
+/** How many milliseconds late we may hear that a task has started. A quick one has written its report by then. */
+const NEWS_OF_A_START = 1000;
+
+interface Watched {
+  readonly run: Promise<TaskRun>;
+  readonly problems?: TaskProblems;
+}
 
 /** Watches the editor's tasks, and mails their results as the rules say. */
 export class RuleWatcher implements vscode.Disposable {
   /** Rules for one run only, by `keyOf` their task. */
   readonly #once = new Map<string, Rule[]>();
-  readonly #runs = new WeakMap<vscode.TaskExecution, Promise<TaskRun>>();
+  readonly #watched = new WeakMap<vscode.TaskExecution, Watched>();
   readonly #outputs = new TaskOutputs(() =>
     vscode.tasks.taskExecutions.some(({ task }) => this.#rulesFor(task).length > 0),
   );
@@ -30,7 +39,7 @@ export class RuleWatcher implements vscode.Disposable {
     this.#listeners = vscode.Disposable.from(
       this.#outputs,
       vscode.tasks.onDidStartTask(
-        ({ execution }) => this.#rulesFor(execution.task).length > 0 && void this.#runOf(execution),
+        ({ execution }) => this.#rulesFor(execution.task).length > 0 && this.#watch(execution),
       ),
       vscode.tasks.onDidEndTaskProcess(event => this.#ended(event).catch(reportError)),
       vscode.workspace.onDidChangeConfiguration(
@@ -56,39 +65,45 @@ export class RuleWatcher implements vscode.Disposable {
     return [...saved, ...(this.#once.get(keyOf(task)) ?? [])];
   }
 
-  #runOf(execution: vscode.TaskExecution): Promise<TaskRun> {
-    const { name, cwd } = placeOf(execution.task);
-    const run = this.#runs.get(execution) ?? describeRun(name, cwd);
-    this.#runs.set(execution, run);
-    return run;
+  #watch(execution: vscode.TaskExecution): Watched {
+    const { task } = execution;
+    const watched = this.#watched.get(execution) ?? {
+      run: describeRun(task.name, placeOf(task).cwd),
+      problems: hasMatchers(task) ? new TaskProblems(task) : undefined,
+    };
+    this.#watched.set(execution, watched);
+    return watched;
   }
 
   async #ended({ execution, exitCode }: vscode.TaskProcessEndEvent): Promise<void> {
     const rules = this.#rulesFor(execution.task);
-    // A task that was terminated has no exit code.
-    if (rules.length === 0 || exitCode === undefined || isInterrupt(exitCode)) return;
-    this.#once.delete(keyOf(execution.task));
-    const place = placeOf(execution.task);
-    const ending = {
-      exitCode,
-      seconds: secondsSinceStart(execution),
-      failedBefore: this.mailer.swapLastResult(place, exitCode),
-    };
-    const due = rules.filter(({ on, minSeconds }) => isDue(on, minSeconds, ending));
-    const described = this.#runOf(execution);
-    this.#runs.delete(execution);
-    if (due.length === 0) return;
-    const [run, output] = await Promise.all([described, this.#outputs.of(execution, exitCode)]);
-    for (const rule of due) await this.#notify(rule, place, { ...run, result: { ...ending, output } });
+    const watched = rules.length > 0 ? this.#watch(execution) : this.#watched.get(execution);
+    this.#watched.delete(execution);
+    try {
+      // A task that was terminated has no exit code.
+      if (!watched || exitCode === undefined || isInterrupt(exitCode)) return;
+      this.#once.delete(keyOf(execution.task));
+      const place = placeOf(execution.task);
+      const seconds = (Date.now() - startOf(execution)) / 1000;
+      const startedAt = startOf(execution) - NEWS_OF_A_START;
+      const run = await watched.run;
+      const ending = { exitCode, seconds, startedAt, before: this.mailer.remember(place, exitCode, run.hash) };
+      const due = rules.filter(({ on, minSeconds }) => isDue(on, minSeconds, ending));
+      if (due.length === 0) return;
+      const [output, diagnostics] = await Promise.all([
+        this.#outputs.of(execution, exitCode),
+        exitCode === 0 ? undefined : watched.problems?.collect(),
+      ]);
+      for (const rule of due) await this.#notify(rule, place, { ...run, result: { ...ending, output, diagnostics } });
+    } finally {
+      watched?.problems?.dispose();
+    }
   }
 
   async #notify(rule: Rule, place: TaskPlace, run: TaskRun): Promise<void> {
     try {
-      const draft = await draftFor(
-        rule,
-        run,
-        pattern => void warn(`The mail about "${place.name}" lacks "${pattern}": no file matches it.`),
-      );
+      const draft = await draftFor(rule, run);
+      for (const note of draft.notes ?? []) void warn(`The mail about "${place.name}": ${note}`);
       const attempt = await this.mailer.send(place, rule, draft);
       if (attempt) this.notices.announce(attempt);
     } catch (error) {

@@ -8,6 +8,5 @@ export function noteStart({ execution }: vscode.TaskStartEvent): void {
   startTimes.set(execution, Date.now());
 }
 
-/** For a task that started before the extension did, this is the least that it can be. */
-export const secondsSinceStart = (execution: vscode.TaskExecution): number =>
-  (Date.now() - (startTimes.get(execution) ?? activatedAt)) / 1000;
+/** For a task that started before the extension did, this is the latest that it can be. */
+export const startOf = (execution: vscode.TaskExecution): number => startTimes.get(execution) ?? activatedAt;

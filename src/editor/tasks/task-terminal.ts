@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
-import { StringDecoder } from 'node:string_decoder';
 import * as vscode from 'vscode';
+import { decodeConsole } from '../../system/code-pages';
 
 /** A terminal gives no word when it falls behind, so output is paced to what one can draw. The command waits. */
 const BYTES_PER_MILLISECOND = 8000;
@@ -21,13 +21,22 @@ export class TaskTerminal implements vscode.Pseudoterminal {
   #typed = '';
   #isOver = false;
 
-  constructor(private readonly work: (terminal: TaskTerminal) => Promise<number>) {}
+  constructor(private readonly work: () => Promise<number>) {}
 
   open(): void {
-    void this.work(this).then(code => {
-      this.#isOver = true;
-      this.#closed.fire(this.signal.aborted ? INTERRUPTED : code);
-    });
+    void this.work().then(code => this.end(code));
+  }
+
+  /** Nothing more can be shown. */
+  get isOver(): boolean {
+    return this.#isOver;
+  }
+
+  /** Ends the task, even if `work` goes on. */
+  end(exitCode: number): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.#closed.fire(this.signal.aborted ? INTERRUPTED : exitCode);
   }
 
   /** The editor also calls this after a task has ended by itself. */
@@ -53,11 +62,18 @@ export class TaskTerminal implements vscode.Pseudoterminal {
 
   /** A stream for one of a command's outputs. */
   output(): Writable {
-    const decoder = new StringDecoder();
+    const utf8 = new TextDecoder('utf-8', { fatal: true });
+    const decode = (chunk: Buffer) => {
+      try {
+        return utf8.decode(chunk, { stream: true });
+      } catch {
+        return decodeConsole(chunk);
+      }
+    };
     let unpaced = 0;
     return new Writable({
       write: (chunk: Buffer, _encoding, done) => {
-        this.#show(decoder.write(chunk));
+        this.#show(decode(chunk));
         unpaced += chunk.length;
         if (unpaced < BURST) return done();
         setTimeout(done, unpaced / BYTES_PER_MILLISECOND);

@@ -1,21 +1,24 @@
 import assert from 'node:assert/strict';
-import { renderMarkdown } from '../../../src/message/markdown.ts';
+import path from 'node:path';
+import { commandOptions } from '../../../src/notify/command-options.ts';
 import { readRules, readTaskDefinition, ruleMatches } from '../../../src/notify/definitions.ts';
 import { RateLimit } from '../../../src/notify/rate-limit.ts';
-import { taskMail } from '../../../src/notify/task-mail.ts';
 import { isDue, TRIGGERS } from '../../../src/notify/trigger.ts';
 
 const to = 'ann@example.test';
 
 describe('when a result is mailed', () => {
-  for (const [what, exitCode, failedBefore, expected] of [
-    ['a pass', 0, false, 'success always'],
-    ['a fix', 0, true, 'success always fixed change'],
-    ['a break', 1, false, 'failure always change'],
-    ['another failure', 1, true, 'failure always'],
+  for (const [what, exitCode, failures, expected] of [
+    ['a pass', 0, 0, 'success always'],
+    ['a fix', 0, 1, 'success always fixed change'],
+    ['a break', 1, 0, 'failure always change'],
+    ['another failure', 1, 1, 'failure always'],
   ]) {
     it(`${what} is mailed on: ${expected}`, () =>
-      assert.equal(TRIGGERS.filter(on => isDue(on, 5, { exitCode, failedBefore, seconds: 5 })).join(' '), expected));
+      assert.equal(
+        TRIGGERS.filter(on => isDue(on, 5, { exitCode, before: { failures }, seconds: 5 })).join(' '),
+        expected,
+      ));
   }
 
   it('a loop gets one notice, and mails again once it has calmed down', () => {
@@ -66,29 +69,21 @@ describe('rules and definitions', () => {
   it('refuse what needs a command where there is none', () => {
     assert.throws(() => readTaskDefinition({ to, on: 'failure' }, 'a'), /"on" but no "command"/);
     assert.throws(() => readTaskDefinition({ to, body: '{{output}}' }, 'a'), /needs a "command"/);
+    assert.throws(() => readTaskDefinition({ to: '{{authors}}' }, 'a'), /"to".*needs a "command"/);
+    assert.throws(() => readTaskDefinition({ to, junit: 'a.xml' }, 'a'), /"junit" but no "command"/);
   });
 });
 
-describe('the mail about a task', () => {
-  const output = { errors: [], tail: '```\n<b>{{task}}</b> ![x](/etc/a.png)', log: () => '' };
-  const run = {
-    task: '*all* <i>',
-    folder: '/p/shop',
-    branch: 'main',
-    result: { exitCode: 1, seconds: 125, failedBefore: false, output },
-  };
-
-  it('keeps the task’s name and output as text', () => {
-    const { subject, body } = taskMail({}, run);
-    const { html, text, images } = renderMarkdown(body, '/');
-    assert.deepEqual([subject, images], ['Failed: *all* <i> (shop)', []]);
-    assert.match(html, /\*all\* &lt;i&gt; in shop[^]*2 min 5 s[^]*```\n&lt;b&gt;\{\{task\}\}/);
-    assert.match(text, /\*all\* <i> in shop/);
+describe('a task’s command', () => {
+  it('gets the options of the task, over those of all tasks, over those of the terminal', () => {
+    const task = readTaskDefinition({ to, command: 'x', options: { env: { A: 'task' } } }, 'a');
+    const terminal = { env: { A: 'terminal', B: 'terminal', GONE: null, PATH: '${env:PATH}:${workspaceFolder}' } };
+    const inherited = [terminal, { cwd: '${workspaceFolder}/web', env: { B: 'all' } }];
+    const folder = path.resolve('/shop');
+    assert.deepEqual(commandOptions(task, inherited, folder, { PATH: '/bin', GONE: '1' }), {
+      cwd: path.join(folder, 'web'),
+      env: { A: 'task', B: 'all', GONE: undefined, PATH: `/bin:${folder}` },
+    });
+    assert.equal(commandOptions({ options: { cwd: 'api' } }, inherited, folder).cwd, path.join(folder, 'api'));
   });
-
-  it('fills a template once, and leaves the editor’s variables and an escaped placeholder', () =>
-    assert.equal(
-      taskMail({ body: '${x} \\{{task}} {{ exitCode }} {{output}}' }, run).body,
-      `\${x} {{task}} 1 ${output.tail}`,
-    ));
 });

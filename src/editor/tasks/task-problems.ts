@@ -1,0 +1,60 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import * as vscode from 'vscode';
+import type { Failure } from '../../notify/failure';
+import { tasksJsonOf } from './task-place';
+
+/** A matcher reports its last file only after the task has ended, and no event says that it is done. */
+const SETTLING = 1000;
+
+/** The editor tells of named matchers only, so the others are looked up. */
+export function hasMatchers(task: vscode.Task): boolean {
+  const written = tasksJsonOf(task).get<{ label?: string; problemMatcher?: unknown }[]>('tasks', []);
+  const isOwn = ({ label, problemMatcher = [] }: (typeof written)[number]) =>
+    label === task.name && [problemMatcher].flat().length > 0;
+  return task.problemMatchers.length > 0 || written.some(isOwn);
+}
+
+/**
+ * The errors that appear in Problems while a task runs. The editor does not say who reported one, so it is certain only
+ * if its file was not being edited and no other task with a matcher was running.
+ */
+export class TaskProblems implements vscode.Disposable {
+  readonly #changed = new Set<string>();
+  readonly #doubtful = new Set<string>();
+  readonly #listeners: vscode.Disposable;
+
+  constructor({ name }: vscode.Task) {
+    this.#listeners = vscode.Disposable.from(
+      vscode.languages.onDidChangeDiagnostics(({ uris }) => {
+        const isAlone = !vscode.tasks.taskExecutions.some(({ task }) => task.name !== name && hasMatchers(task));
+        for (const uri of uris) {
+          this.#changed.add(uri.toString());
+          if (!isAlone) this.#doubtful.add(uri.toString());
+        }
+      }),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => this.#doubtful.add(document.uri.toString())),
+    );
+  }
+
+  /** Call it as the task ends. */
+  async collect(): Promise<Failure[]> {
+    await delay(SETTLING);
+    return vscode.languages
+      .getDiagnostics()
+      .filter(([uri]) => this.#changed.has(uri.toString()))
+      .flatMap(([uri, diagnostics]) =>
+        diagnostics
+          .filter(({ severity }) => severity === vscode.DiagnosticSeverity.Error)
+          .map(({ message, range }) => ({
+            kind: 'build',
+            message,
+            places: [{ file: uri.fsPath, line: range.start.line + 1 }],
+            isCertain: !this.#doubtful.has(uri.toString()),
+          })),
+      );
+  }
+
+  dispose(): void {
+    this.#listeners.dispose();
+  }
+}

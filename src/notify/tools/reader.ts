@@ -1,0 +1,52 @@
+// What a tool's module is made of. It lists readers, each for one kind of block that the tool prints.
+import type { Failure, Place, Tally } from '../failure';
+
+/** The lines around the one that started a block. */
+export interface Lines {
+  /** A following line, without taking it. */
+  peek(ahead?: number): string;
+  /** Takes the following lines, up to the first that matches. No other reader sees them. */
+  until(end: RegExp, most?: number): string[];
+  /** Takes the following lines for as long as they match. */
+  while(more: RegExp, most?: number): string[];
+  /** The same, but not into another reader's block. For one that has no sure end, since a test may have printed it. */
+  unclaimed(more: RegExp, most?: number): string[];
+  /** The lines back to the nearest (or the `nth`) that matches, with that one first. Empty if none is near. */
+  since(start: RegExp, nth?: number): string[];
+}
+
+/**
+ * `start` is anchored, has no flags, and takes linear time. `read` gets its groups. It returns undefined if the block
+ * proves to be another tool's, and an empty list for one that holds no failure.
+ */
+export type Reader = readonly [
+  start: RegExp,
+  read: (groups: readonly string[], lines: Lines) => Failure | readonly Failure[] | Tally | undefined,
+];
+
+/** A path, perhaps with spaces or a drive letter, but without the marks of quoted source. */
+export const FILE = String.raw`((?:[A-Za-z]:)?[^\s:"'|<>*?][^:"|<>*?]{0,300})`;
+export const UNINDENTED = /^\S/;
+export const INDENTED = /^\s/;
+
+export const pattern = (texts: TemplateStringsArray, ...parts: string[]): RegExp =>
+  new RegExp(String.raw(texts, ...parts));
+
+export const at = (file?: string, line?: string): Place[] => (file ? [{ file, line: Number(line) || undefined }] : []);
+
+export const buildError = (message: string | readonly (string | undefined)[] = '', places: Place[] = []): Failure => ({
+  kind: 'build',
+  message: [message].flat().join('\n'),
+  places,
+});
+
+export const minor = (message = '', places: Place[] = []): Failure => ({ kind: 'minor', message, places });
+
+/** The sum of a summary's counts with these labels: `count('2 failed, 1 error', 'failed|error')` is 3. */
+export const count = (summary = '', labels: string): number => sum(summary, pattern`\b(\d{1,9}) (?:${labels})`);
+
+/** The same for a summary of the form `Failures: 2, Errors: 1`. */
+export const labelled = (summary = '', labels: string): number => sum(summary, pattern`\b(?:${labels})[:=] *(\d+)`);
+
+const sum = (summary: string, counts: RegExp) =>
+  [...summary.matchAll(new RegExp(counts, 'gi'))].reduce((total, [, number]) => total + Number(number), 0);

@@ -1,0 +1,96 @@
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import { readTaskDefinition } from '../../../src/notify/definitions.ts';
+import { draftFor } from '../../../src/office/task-draft.ts';
+import { TaskMailer } from '../../../src/office/task-mailer.ts';
+import { cleanUp } from '../../support/cleanup.js';
+import { startMailServer } from '../../support/mail-server.js';
+import { openOffice, serverSettings } from '../../support/office.js';
+import { endedRun } from '../../support/output.js';
+import { repository } from '../../support/repository.js';
+
+describe('a task’s mail', () => {
+  let server, office, mailer, repo, place;
+  beforeEach(async () => {
+    server = await startMailServer({ login: false });
+    office = await openOffice({ user: serverSettings(server) });
+    mailer = new TaskMailer(office.postOffice, office.consent, office.settingsFor, office.local);
+    repo = repository();
+    place = { name: 'test', cwd: repo.folder };
+  });
+  afterEach(cleanUp);
+
+  async function send(fields, run = { task: 'test', folder: repo.folder }) {
+    const definition = readTaskDefinition(fields, 'test');
+    return mailer.send(place, definition, await draftFor(definition, run));
+  }
+  const allow = () => office.questions.answers.push('Allow');
+  const to = 'ann@example.test';
+
+  it('is asked about once, until its files change', async () => {
+    repo.write({ 'out/a.txt': 'A' });
+    allow();
+    for (let run = 0; run < 2; run++) await send({ to, attachments: 'out/*' });
+    repo.write({ 'out/secret.txt': 'B' });
+    await assert.rejects(send({ to, attachments: 'out/*' }), { kind: 'cancelled' });
+    assert.deepEqual([server.mailbox.all.length, office.questions.asked.length], [2, 2]);
+    assert.match(office.questions.asked[1], /To: ann@example.test\nAttachments: out.a\.txt, out.secret\.txt/);
+  });
+
+  it('is asked about again for each new person in {{authors}}', async () => {
+    mailer.remember(place, 0, repo.commit({ a: '0' }));
+    const fail = hash =>
+      send(
+        { to: '{{authors}}', command: 'x' },
+        endedRun(repo.folder, '', { hash, before: mailer.remember(place, 1, hash) }),
+      );
+    allow();
+    await fail(repo.commit({ a: '1' }, 'One', 'Ann <ann@example.test>'));
+    await fail(repo.commit({ a: '2' }, 'Two', 'Ann <ann@example.test>'));
+    await assert.rejects(fail(repo.commit({ a: '3' }, 'Three', 'Eve <eve@example.test>')), { kind: 'cancelled' });
+    assert.deepEqual(
+      server.mailbox.all.map(mail => mail.to),
+      [[to], [to]],
+    );
+    assert.match(office.questions.asked[1], /To: Ann <ann@example.test>, Eve <eve@example.test>/);
+  });
+
+  it('never holds front matter, whose recipients and sender are asked about', async () => {
+    repo.write({
+      'note.md': '---\nbcc: bob@example.test\nfrom: boss@example.test\nsubject: On {{task}}\n---\nHello\n',
+    });
+    allow();
+    await send({ bodyFile: 'note.md' });
+    const { mail, to: recipients } = await server.mailbox.next();
+    assert.deepEqual([recipients, mail.subject, mail.text.trim()], [['bob@example.test'], 'On test', 'Hello']);
+    assert.match(office.questions.asked[0], /Bcc: bob@example.test[^]*From: boss@example.test/);
+  });
+
+  it('is held back when it loops, with one notice', async () => {
+    allow();
+    for (let run = 0; run < 12; run++) await send({ to });
+    assert.deepEqual(
+      [server.mailbox.all.length, office.told.filter(notice => /has mailed 10 times/.test(notice)).length],
+      [10, 1],
+    );
+  });
+
+  it('is not sent in Restricted Mode', async () => {
+    office.settings.restricted = true;
+    await assert.rejects(send({ to }), /Restricted Mode/);
+  });
+
+  it('keeps the consent and the last result that the first release stored', async () => {
+    const { from, host, port } = server.account;
+    const terms = [`To: ${to}`, 'Attachments: none', `From: ${from}`, `Through: ${host}:${port}`];
+    office.local.values.allowed = [
+      createHash('sha256')
+        .update(JSON.stringify(['test', terms]))
+        .digest('base64url'),
+    ];
+    office.local.values[`failed ${JSON.stringify([repo.folder, 'test'])}`] = true;
+    await send({ to, command: 'x' }, endedRun(repo.folder, '', { exitCode: 0, before: mailer.remember(place, 0) }));
+    assert.match((await server.mailbox.next()).mail.subject, /^Fixed: /);
+    assert.equal(mailer.remember(place, 0).failures, 0);
+  });
+});
