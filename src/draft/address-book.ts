@@ -4,11 +4,14 @@ import type { Groups } from '../message/groups';
 export interface Suggestion {
   /** What goes into the field. */
   readonly text: string;
+  /** What a mention calls them. */
+  readonly name: string;
   readonly detail: string;
 }
 
 /** In the order in which they are offered. */
 export interface AddressSources {
+  readonly recipients?: readonly Mailbox[];
   readonly lineAuthors: readonly Mailbox[];
   readonly groups: Groups;
   readonly recent: readonly Mailbox[];
@@ -42,10 +45,15 @@ interface Candidate {
   readonly suggestion: () => Suggestion | undefined;
 }
 
-function* candidates({ lineAuthors, groups, recent, authors }: AddressSources): Generator<Candidate> {
+function* candidates({ recipients = [], lineAuthors, groups, recent, authors }: AddressSources): Generator<Candidate> {
+  yield* people(recipients, 'gets this message');
   yield* people(lineAuthors, 'wrote these lines');
   for (const [name, members] of Object.entries(groups)) {
-    yield { key: name, searched: name, suggestion: () => ({ text: name, detail: `group: ${members.join(', ')}` }) };
+    yield {
+      key: name,
+      searched: name,
+      suggestion: () => ({ text: name, name, detail: `group: ${members.join(', ')}` }),
+    };
   }
   yield* people(recent, 'recent');
   yield* people(authors, 'repository');
@@ -54,7 +62,9 @@ function* candidates({ lineAuthors, groups, recent, authors }: AddressSources): 
 function* people(mailboxes: readonly Mailbox[], detail: string): Generator<Candidate> {
   for (const mailbox of mailboxes) {
     const suggestion = () =>
-      'address' in checkAddress(mailbox.address) ? { text: formatMailbox(mailbox), detail } : undefined;
+      'address' in checkAddress(mailbox.address)
+        ? { text: formatMailbox(mailbox), name: mailbox.name || mailbox.address, detail }
+        : undefined;
     yield { key: mailbox.address, searched: `${mailbox.name} ${mailbox.address}`, suggestion };
   }
 }

@@ -39,5 +39,6 @@ export function loadPage(
 
 /** Only the web's links: a `command:` or `vscode:` link in a message could act on the editor. */
 export async function openLink(url: string): Promise<void> {
-  if (/^(https?|mailto):/i.test(url)) await vscode.env.openExternal(vscode.Uri.parse(url));
+  // A Uri keeps its parts decoded, so `%26` would open as `&`. The editor also takes a string, and leaves that alone.
+  if (/^(https?|mailto):/i.test(url)) await vscode.env.openExternal(url as unknown as vscode.Uri);
 }

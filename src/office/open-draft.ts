@@ -17,7 +17,8 @@ export class OpenDraft {
   #id?: string;
   #life: Life;
   #content: Draft;
-  #saved?: Draft;
+  /** `#content` itself while nothing has been typed since. */
+  #stored?: Draft;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -28,7 +29,7 @@ export class OpenDraft {
     stored?: { readonly id: string; readonly life: 'written' | 'posted' },
   ) {
     this.#content = content;
-    this.#saved = stored && content;
+    this.#stored = stored && content;
     this.#id = stored?.id;
     this.#life = stored?.life ?? 'pristine';
   }
@@ -44,6 +45,11 @@ export class OpenDraft {
 
   get content(): Draft {
     return this.#content;
+  }
+
+  /** What the store has. */
+  get stored(): Draft | undefined {
+    return this.#stored;
   }
 
   get isEditable(): boolean {
@@ -70,12 +76,23 @@ export class OpenDraft {
 
   /** The file is copied into the store, and later saves wait for that. If it fails, the draft is as it was. */
   attach(read: () => Attachment | Promise<Attachment>): Promise<void> {
-    return this.isEditable ? this.#inTurn(async () => this.#write([await read()])) : Promise.resolve();
+    return this.isEditable ? this.#inTurn(async () => void (await this.#write([await read()]))) : Promise.resolve();
   }
 
   /** Resolves when all that has been typed is on disk. */
   save(): Promise<void> {
     return this.#inTurn(() => (isInOutbox(this.#life) || this.#life === 'closed' ? undefined : this.#writeChanges()));
+  }
+
+  /** Gives it its place in the store even if it is blank, and resolves to its id. */
+  keep(): Promise<string> {
+    return this.#inTurn(() => this.#id ?? this.#write([]));
+  }
+
+  /** Stores the time that it is being sent for, or that it has none, which it then has if it comes back to be edited. */
+  keepTime(sendAt: number | undefined): Promise<void> {
+    if (sendAt !== this.#content.sendAt) this.#content = { ...this.#content, sendAt };
+    return this.save();
   }
 
   /** Takes up the draft again as the outbox has given it back. False if it is not there. */
@@ -86,7 +103,7 @@ export class OpenDraft {
       if (!this.move('reclaim')) return true;
       const recipients = ({ to, cc, bcc }: Draft) => JSON.stringify([to, cc, bcc]);
       const isNarrowed = recipients(saved.draft) !== recipients(this.#content);
-      this.#content = this.#saved = saved.draft;
+      this.#content = this.#stored = saved.draft;
       if (isNarrowed) this.events.emit('narrowed');
       return true;
     });
@@ -113,10 +130,10 @@ export class OpenDraft {
   }
 
   async #writeChanges(): Promise<void> {
-    if (this.#content !== this.#saved && (this.#id || !this.isBlank)) await this.#write([]);
+    if (this.#content !== this.#stored && (this.#id || !this.isBlank)) await this.#write([]);
   }
 
-  async #write(added: readonly Attachment[]): Promise<void> {
+  async #write(added: readonly Attachment[]): Promise<string> {
     const before = this.#content;
     const draft = { ...before, attachments: [...before.attachments, ...added] };
     const kept = this.#id ? await this.drafts.save(this.#id, draft, this.folder) : undefined;
@@ -131,9 +148,10 @@ export class OpenDraft {
     };
     const isCurrent = this.#content === before;
     this.#content = { ...this.#content, attachments: saved.draft.attachments.filter(stillWanted) };
-    this.#saved = isCurrent ? this.#content : undefined;
+    this.#stored = isCurrent ? this.#content : saved.draft;
     this.#id = saved.id;
     this.events.emit('saved', saved.id, wasTaken);
+    return saved.id;
   }
 
   #inTurn<T>(work: () => T | Promise<T>): Promise<T> {

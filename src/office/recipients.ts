@@ -1,5 +1,6 @@
-import { readGroups, type Settings } from '../accounts/settings';
+import { isWorkspaceGroup, readGroups, type Settings } from '../accounts/settings';
 import { suggest } from '../draft/address-book';
+import type { Draft } from '../draft/draft';
 import { repositoryAuthors } from '../git/authors';
 import { formatMailbox, type Mailbox } from '../message/address';
 import { parseAddressList } from '../message/address-list';
@@ -22,9 +23,9 @@ export class Recipients {
     private readonly lineAuthors: Promise<readonly Mailbox[]> = Promise.resolve([]),
   ) {}
 
-  chips(text: string) {
+  chips(text: string, field?: string) {
     const groups = this.#groups();
-    return parseAddressList(text, name => membersOf(groups, name) !== undefined).map(entry => {
+    return parseAddressList(text, name => membersOf(groups, name) !== undefined, field).map(entry => {
       if (entry.kind === 'wrong') return { text: entry.text, label: entry.text, problem: entry.problem };
       if (entry.kind === 'mailbox') {
         // The address always shows: a name alone could hide where the mail goes.
@@ -34,23 +35,41 @@ export class Recipients {
       const members = expandGroups([entry.text], groups);
       const wrong = members.find(member => parseAddressList(member)[0]?.kind !== 'mailbox');
       const problem = wrong && `its member "${wrong}" in sendoff.groups is not an address`;
+      // A repository chose these members, and the user may never have seen them.
+      const whose = isWorkspaceGroup(this.settings(), entry.text) ? ', from the workspace' : '';
       return {
         text: entry.text,
-        label: `${entry.text} (${members.length})`,
+        label: `${entry.text} (${members.length}${whose})`,
         detail: members.join(', ') || 'nobody',
         problem,
       };
     });
   }
 
-  async suggestions(typed: string, taken: readonly string[]) {
+  /** For a recipient field: those whom the draft does not have yet. */
+  suggestions(typed: string, { to, cc, bcc }: Draft) {
+    const taken = [...to, ...cc, ...bcc].filter(entry => entry !== typed.trim());
+    return this.#find(typed, taken, []);
+  }
+
+  /** For a mention: anyone, and the draft's own recipients first. */
+  people(typed: string, { to, cc }: Draft) {
+    const entries = [...to, ...cc].flatMap(list => parseAddressList(list));
+    return this.#find(
+      typed,
+      [],
+      entries.flatMap(entry => (entry.kind === 'mailbox' ? entry.mailbox : [])),
+    );
+  }
+
+  async #find(typed: string, taken: readonly string[], recipients: readonly Mailbox[]) {
     const [lineAuthors, recent, authors] = await Promise.all([
       this.lineAuthors,
       (this.#recent ??= this.sent.recipients()),
       this.#authors(),
     ]);
-    const found = suggest({ lineAuthors, groups: this.#groups(), recent, authors }, typed, taken);
-    return found.map(({ text, detail }) => ({ text, label: text, detail }));
+    const found = suggest({ recipients, lineAuthors, groups: this.#groups(), recent, authors }, typed, taken);
+    return found.map(suggestion => ({ ...suggestion, label: suggestion.text }));
   }
 
   #groups(): Groups {

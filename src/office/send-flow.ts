@@ -1,9 +1,9 @@
 import { readPreferences } from '../accounts/preferences';
-import { describeServer, type Profile } from '../accounts/profile';
+import { describeServer, type HandOverWay, type Profile } from '../accounts/profile';
 import { readProfile } from '../accounts/read-profile';
 import type { SettingsFor } from '../accounts/surroundings';
-import { newDraft, withSignature } from '../draft/draft';
-import type { Progress, SendOptions } from '../mail/email-message';
+import { newDraft, withSignature, type Draft } from '../draft/draft';
+import type { Progress, RenderedMessage, SendOptions } from '../mail/email-message';
 import { asMailError, cancelled, messageOf, type MailError } from '../mail/mail-error';
 import { formatDate } from '../message/headers';
 import { formatSize } from '../message/limits';
@@ -24,6 +24,8 @@ export interface Report {
   readonly points?: readonly string[];
   /** From 0 to 1. */
   readonly progress?: number;
+  /** The seconds until this time are counted down after the text. */
+  readonly until?: number;
   readonly actions?: Actions;
   /** `busy`: a send is under way. `posted`: the message waits in the Outbox. */
   readonly lock?: 'busy' | 'posted';
@@ -36,24 +38,40 @@ export interface Form {
   /** With no report, clears the last one. */
   show(report?: Report): void;
   close(): void;
+  /** Puts both forms of a text on the clipboard, and says whether that worked. */
+  copy(html: string, text: string): Promise<boolean>;
   /** Does to a stored message what the view's button of that name does. */
   act(action: 'open' | 'edit' | 'retry' | 'markAsSent', target: Target): unknown;
 }
 
 /** The buttons that go with an error. Those that cure it on the spot go on to `retry`. */
-export type RemediesFor = (error: MailError, profile: Profile | undefined, retry: () => unknown) => Actions;
+export type RemediesFor = (
+  error: MailError,
+  profile: Profile | undefined,
+  retry: () => unknown,
+  handOver?: () => unknown,
+) => Actions;
 
-interface Needs {
+export interface FlowNeeds {
   readonly postOffice: PostOffice;
   readonly outbox: Outbox;
   readonly settingsFor: SettingsFor;
   readonly notices: Notices;
   readonly remediesFor: RemediesFor;
+  readonly handOver: (
+    way: HandOverWay,
+    draft: Draft,
+    profile: Profile,
+    folder: string | undefined,
+    copy: Form['copy'],
+  ) => Promise<Report>;
 }
 
 export interface SendRequest {
   readonly at?: number;
   readonly partial?: boolean;
+  /** The message is not sent, but given to the user's mail app or to the clipboard. */
+  readonly handOver?: HandOverWay;
 }
 
 /** From pressing Send to the form's last word on it. */
@@ -65,7 +83,7 @@ export class SendFlow {
   readonly #overruled = new Set<string>();
 
   constructor(
-    private readonly needs: Needs,
+    private readonly needs: FlowNeeds,
     private readonly draft: OpenDraft,
     private readonly form: Form,
   ) {}
@@ -87,7 +105,7 @@ export class SendFlow {
         const onProgress = throttled(progress =>
           showProgress(describeProgress(progress, chosen), progress.sent / progress.total),
         );
-        await this.#send(request, chosen, { signal: controller.signal, onProgress });
+        await this.needs.postOffice.underWay(this.#send(request, chosen, { signal: controller.signal, onProgress }));
       }
     } catch (error) {
       this.showError(error, profile, request);
@@ -117,7 +135,12 @@ export class SendFlow {
     const others = error.rejected.length > 0 && !request.partial && this.#recipientCount > error.rejected.length;
     const actions = {
       ...(others && { 'Send to the Others': () => this.send({ partial: true }) }),
-      ...this.needs.remediesFor(error, profile, () => this.send(request)),
+      ...this.needs.remediesFor(
+        error,
+        profile,
+        () => this.send(request),
+        () => this.send({ handOver: 'app' }),
+      ),
     };
     this.form.show({ tone: 'error', text: error.message, actions, refused });
   }
@@ -143,23 +166,25 @@ export class SendFlow {
     const dated = request.at
       ? { ...content, headers: { ...content.headers, Date: formatDate(new Date(request.at)) } }
       : content;
-    const message = await postOffice.render(dated, profile, draft.folder);
+    const message = await postOffice.render(dated, profile, draft.folder, options.signal);
     this.#recipientCount = message.envelope.recipients.length;
 
-    const points = (await findWarnings(draft.content)).filter(point => !this.#overruled.has(point));
-    if (points.length > 0) {
-      const sendAnyway = () => {
-        for (const point of points) this.#overruled.add(point);
-        return this.send(request);
-      };
-      const actions = { 'Send Anyway': sendAnyway, 'Keep Editing': () => this.form.show() };
-      return this.form.show({ tone: 'warning', text: 'Before this goes out:', points, actions });
+    const way = request.handOver ?? profile.handOver;
+    if (await this.#warn(message, request, way ? { app: 'Open', clipboard: 'Copy' }[way] : 'Send')) return;
+    if (way) {
+      const copy = (html: string, text: string) => this.form.copy(html, text);
+      return this.form.show(await this.needs.handOver(way, content, profile, draft.folder, copy));
     }
     const { undoSeconds } = readPreferences(settingsFor(draft.folder));
     const posting = { message, profile, partial: request.partial };
     if (profile.account.adapter === 'local' && !request.at && !undoSeconds) return this.#catchLocally(posting, options);
 
-    const account = await postOffice.unlock(profile, options.signal);
+    const account = postOffice.unlock(profile, options.signal);
+    // A passing failure, such as a token that cannot be renewed offline, is left to the attempt, which queues the message.
+    await account.catch((error: unknown) => {
+      if (!asMailError(error)?.temporary) throw error;
+    });
+    await draft.keepTime(request.at);
     if (options.signal?.aborted || !draft.id) throw cancelled();
     this.#undoUntil = undoSeconds > 0 && !request.at ? Date.now() + undoSeconds * 1000 : 0;
     const entry = await outbox.post(draft.id, { ...posting, notBefore: request.at ?? (this.#undoUntil || undefined) });
@@ -170,6 +195,19 @@ export class SendFlow {
     if (!request.at) return;
     notices.tell(`"${entry.subject}" is in the Outbox. ${describeEntry(entry, notices.language)}`);
     this.form.close();
+  }
+
+  /** Stops the send to show the warnings that have not been overruled. False if there are none. */
+  async #warn(message: RenderedMessage, request: SendRequest, verb: string): Promise<boolean> {
+    const found = [...(message.warnings ?? []), ...(await findWarnings(this.draft.content))];
+    const points = found.filter(point => !this.#overruled.has(point));
+    const goOn = () => {
+      for (const point of points) this.#overruled.add(point);
+      return this.send(request);
+    };
+    const actions = { [`${verb} Anyway`]: goOn, 'Keep Editing': () => this.form.show() };
+    if (points.length > 0) this.form.show({ tone: 'warning', text: 'Before this goes out:', points, actions });
+    return points.length > 0;
   }
 
   /** The form keeps its draft, so that it can go out for real once an account is set up. */
@@ -203,8 +241,8 @@ export class SendFlow {
     const act = (action: Parameters<Form['act']>[0]) => () => this.form.act(action, { kind: 'outbox', id });
     if (!isAtRest(entry)) return this.form.show({ tone: 'progress', text: 'Sending…', lock: 'busy' });
     if (status === 'queued' && entry.notBefore === this.#undoUntil) {
-      const text = `Sending in ${Math.max(1, Math.round((this.#undoUntil - Date.now()) / 1000))} s…`;
-      return this.form.show({ tone: 'info', text, actions: { Undo: act('edit') }, lock: 'posted' });
+      const actions = { Undo: act('edit') };
+      return this.form.show({ tone: 'info', text: 'Sending in', until: this.#undoUntil, actions, lock: 'posted' });
     }
     const choices: Actions =
       status === 'uncertain'

@@ -12,14 +12,22 @@ export interface Fields extends Readonly<Record<RecipientField, readonly string[
   readonly format: 'markdown' | 'text' | 'html';
 }
 
+/** The page's fields. It has no say in the body while a text editor has that. */
+export type Typed = Omit<Fields, 'body'> & { readonly body?: string };
+
 export interface Chip {
   /** What stands for it in `Fields`. */
   readonly text: string;
   readonly label: string;
+  /** What a mention calls them. */
+  readonly name?: string;
   /** A group's members. */
   readonly detail?: string;
   readonly problem?: string;
 }
+
+/** To the user's mail app as a file, or to the clipboard. */
+export type HandOver = 'app' | 'clipboard';
 
 export interface AccountChoice {
   readonly name: string;
@@ -29,6 +37,8 @@ export interface AccountChoice {
   readonly summary: string;
   /** Its mail goes to Local Inbox. */
   readonly local: boolean;
+  /** It may not send, so the form's main button hands the message over in this way. */
+  readonly handOver?: HandOver;
 }
 
 export interface FileRow {
@@ -47,6 +57,8 @@ export interface Notice {
   readonly actions?: readonly string[];
   /** From 0 to 1. */
   readonly progress?: number;
+  /** The seconds until this time are counted down after the text. */
+  readonly until?: number;
 }
 
 export interface Status {
@@ -57,37 +69,77 @@ export interface Status {
   readonly refused?: Readonly<Record<string, string>>;
 }
 
+/** What the form shows about its draft, beside the fields. */
+export interface Marks {
+  /** Who wrote it, if the user did not: `assistant`. */
+  readonly writtenBy?: string;
+  /** Its own Reply-To, which has no field. */
+  readonly replyTo?: string;
+  /** The time, in words, that it was scheduled for before this edit. */
+  readonly scheduled?: string;
+  /** A text editor has its text, in place of the Message box. */
+  readonly inEditor?: boolean;
+}
+
+/** What the editor keeps for a page, and gives back after a reload. */
+export interface PageState {
+  readonly id?: string;
+  /** The fingerprint of the stored draft, as the page last heard of it. */
+  readonly stored?: string;
+  /** What has been typed since. */
+  readonly unsaved?: Typed;
+}
+
+/** Addresses are read in the extension, by the code that will send to them. The answer is chips. */
+export type Question =
+  | { readonly type: 'parse'; readonly text: string; readonly field: RecipientField }
+  | { readonly type: 'suggest' | 'mention'; readonly text: string };
+
 export type FromForm =
   | { readonly type: 'ready'; readonly needsFields: boolean }
-  | { readonly type: 'pickFiles' | 'discard' | 'setUpAccount' }
-  | { readonly type: 'edit' | 'send' | 'sendLater'; readonly fields: Fields }
-  | { readonly type: 'parse' | 'suggest'; readonly request: number; readonly text: string }
+  | { readonly type: 'pickFiles' | 'discard' | 'setUpAccount' | 'writeInEditor' | 'writeHere' | 'unschedule' | 'ping' }
+  | { readonly type: 'edit' | 'send' | 'sendLater' | 'sendAsScheduled'; readonly fields: Typed }
+  | { readonly type: 'handOver'; readonly way: HandOver; readonly fields: Typed }
+  /** The answer to `copy`. */
+  | { readonly type: 'copied'; readonly worked: boolean }
+  | (Question & { readonly request: number })
   | { readonly type: 'attachData'; readonly name: string; readonly bytes: Uint8Array; readonly cid?: string }
   | { readonly type: 'attachUris'; readonly uris: readonly string[] }
   | { readonly type: 'removeFile'; readonly index: number }
+  /** `row` counts the files of the last `preview`. */
+  | { readonly type: 'openFile'; readonly row: number }
   | { readonly type: 'act'; readonly action: string }
   | { readonly type: 'openLink'; readonly url: string };
 
 export type ToForm =
-  | { readonly type: 'load'; readonly fields: Fields }
+  | { readonly type: 'load'; readonly fields: Fields; readonly marks: Marks }
+  /** `body` comes along when a text editor gives the text back. */
+  | { readonly type: 'marks'; readonly marks: Marks; readonly body?: string }
   /** The page keeps this, so that the editor can reopen it on the same draft. */
-  | { readonly type: 'saved'; readonly id: string }
+  | { readonly type: 'saved'; readonly id: string; readonly fingerprint: string }
   | { readonly type: 'accounts'; readonly accounts: readonly AccountChoice[] }
   | { readonly type: 'answer'; readonly request: number; readonly chips: readonly Chip[] }
   | { readonly type: 'preview'; readonly html: string; readonly files: readonly FileRow[]; readonly total: string }
-  | { readonly type: 'status'; readonly status: Status };
+  /** `now` is the extension's clock, which in a remote window is another computer's. */
+  | { readonly type: 'status'; readonly status: Status; readonly now: number }
+  /** The editor's own clipboard takes only plain text. */
+  | { readonly type: 'copy'; readonly html: string; readonly text: string }
+  /** From the text editor: the caret's line, and a person who was mentioned. */
+  | { readonly type: 'caret'; readonly line: number }
+  | { readonly type: 'mentioned'; readonly person: Chip }
+  | { readonly type: 'pong' };
 
-export type FromReader =
-  | { readonly type: 'ready' }
-  | { readonly type: 'saveFile'; readonly index: number }
-  | { readonly type: 'openLink'; readonly url: string };
+/**
+ * Lets the page and the extension tell whether they hold the same fields without sending them. That of fields without
+ * their body is the start of that with it.
+ */
+export function fingerprint({ account, from, to, cc, bcc, subject, body, format }: Typed): string {
+  return hash(JSON.stringify([account, from, to, cc, bcc, subject, format])) + (body === undefined ? '' : hash(body));
+}
 
-export interface ToReader {
-  readonly subject: string;
-  readonly banner?: string;
-  readonly facts: readonly (readonly [name: string, value: string])[];
-  readonly text?: string;
-  readonly html?: string;
-  readonly source: string;
-  readonly files: readonly FileRow[];
+/** FNV-1a, since a page has no hash that answers at once. */
+function hash(text: string): string {
+  let sum = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) sum = Math.imul(sum ^ text.charCodeAt(at), 0x01000193);
+  return `${text.length}:${sum >>> 0};`;
 }

@@ -28,8 +28,23 @@ export function iconButton(name: string, label: string, onClick: () => void): HT
   return button(icon(name), onClick, { class: 'quiet', 'aria-label': label, title: label });
 }
 
+/** Its words give way to the icon alone where there is no room. */
+export function labelledButton(name: string, label: string, onClick: () => void): HTMLButtonElement {
+  const made = button(icon(name), onClick, { class: 'quiet', title: label });
+  made.append(element('span', { class: 'optional' }, label));
+  return made;
+}
+
 export function onHostMessage<T>(handle: (message: T) => void): void {
   window.addEventListener('message', (event: MessageEvent<T>) => {
     if (event.origin === window.origin) handle(event.data);
   });
 }
+
+const IS_MAC = navigator.userAgent.includes('Mac');
+
+/** ⌘ on a Mac, where Ctrl+B, E and K move and cut. Elsewhere Ctrl, but not with Alt: that is AltGr, which types. */
+export const isCommandKey = ({ metaKey, ctrlKey, altKey }: KeyboardEvent): boolean =>
+  (IS_MAC ? metaKey : ctrlKey) && !altKey;
+
+export const keyName = (key: string): string => (IS_MAC ? `⌘${key.replace('Shift+', '⇧')}` : `Ctrl+${key}`);

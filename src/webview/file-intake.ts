@@ -1,10 +1,11 @@
+import type { MessageBox } from './box/message-box';
 import type { FromForm } from './contract';
 
 /** Such a file would be held in memory several times over on its way to the extension. */
 const MAX_DROPPED = 100 * 1024 * 1024;
 
 interface Intake {
-  readonly body: HTMLTextAreaElement;
+  readonly box: MessageBox;
   readonly isLocked: () => boolean;
   readonly takesInlineImages: () => boolean;
   readonly post: (message: FromForm) => void;
@@ -12,20 +13,12 @@ interface Intake {
 }
 
 /** Takes files that are pasted or dropped on the page. An image that lands in a Markdown body goes inline there. */
-export function acceptFiles({ body, isLocked, takesInlineImages, post, refuse }: Intake): void {
+export function acceptFiles({ box, isLocked, takesInlineImages, post, refuse }: Intake): void {
   async function attach(file: File, target: EventTarget | null): Promise<void> {
     if (file.size > MAX_DROPPED) return refuse(`${file.name} is too large to drop or paste. Use Attach for it.`);
-    const inline = target === body && takesInlineImages() && file.type.startsWith('image/');
+    const inline = target === box.area && takesInlineImages() && file.type.startsWith('image/');
     const cid = inline ? `${crypto.randomUUID().slice(0, 8)}@sendoff` : undefined;
-    if (cid) {
-      body.setRangeText(
-        `![${file.name.replace(/[[\]\\]/g, '')}](cid:${cid})`,
-        body.selectionStart,
-        body.selectionEnd,
-        'end',
-      );
-      body.dispatchEvent(new Event('input', { bubbles: true }));
-    }
+    if (cid) box.insert(`![${file.name.replace(/[[\]\\]/g, '')}](cid:${cid})`);
     const bytes = await file.arrayBuffer().catch(() => undefined);
     if (bytes) post({ type: 'attachData', name: file.name, bytes: new Uint8Array(bytes), cid });
     else refuse(`${file.name} could not be read. A folder has to be packed first.`);

@@ -1,5 +1,5 @@
 import type { FileRow } from './contract';
-import { element, icon, iconButton } from './dom';
+import { button, element, icon, iconButton } from './dom';
 
 interface FileAction {
   readonly icon: string;
@@ -7,13 +7,15 @@ interface FileAction {
   readonly run: (index: number) => void;
 }
 
-export function fileItems(files: readonly FileRow[], action: FileAction): HTMLElement[] {
-  return files.map(({ name, detail, missing, index }) =>
+export function fileItems(files: readonly FileRow[], action: FileAction, open?: (row: number) => void): HTMLElement[] {
+  return files.map(({ name, detail, missing, index }, row) =>
     element(
       'li',
       { class: missing ? 'file wrong' : 'file' },
       icon(missing ? 'warning' : 'document'),
-      element('span', { class: 'name', title: name }, name),
+      open && !missing
+        ? button(name, () => open(row), { class: 'name', title: `Open ${name}` })
+        : element('span', { class: 'name', title: name }, name),
       element('span', { class: 'detail' }, detail),
       index === undefined ? '' : iconButton(action.icon, `${action.verb} ${name}`, () => action.run(index)),
     ),

@@ -1,225 +1,205 @@
-import type { AccountChoice, Chip, Fields, FromForm, Status, ToForm } from './contract';
-import { button, element, icon, iconButton, onHostMessage } from './dom';
+import { MessageBox } from './box/message-box';
+import { copyFormatted } from './clipboard';
+import type { Fields, FromForm, Marks, Notice, Status, ToForm, Typed } from './contract';
+import { button, element, labelledButton } from './dom';
 import { acceptFiles } from './file-intake';
-import { fileItems } from './file-list';
+import { keepFocus } from './focus-keeper';
+import { FormFoot, type Exit } from './form-foot';
+import { FormHead } from './form-head';
+import { HostLink } from './host-link';
 import { MailFrame } from './mail-frame';
 import { NoticeBar } from './notice-bar';
-import { RecipientInput } from './recipient-input';
 
-const editor = acquireVsCodeApi<{ id?: string }>();
-const post = (message: FromForm) => editor.postMessage(message);
-
-const answers = new Map<number, (chips: readonly Chip[]) => void>();
-let lastRequest = 0;
-let accounts: readonly AccountChoice[] = [];
-let accountName = '';
-/** Empty while From shows the account's own address. */
-let typedFrom = '';
-let status: Status = {};
-
-const recipientHost = {
-  changed,
-  ask: (type: 'parse' | 'suggest', text: string) =>
-    new Promise<readonly Chip[]>(resolve => {
-      answers.set(++lastRequest, resolve);
-      post({ type, request: lastRequest, text });
-    }),
+const FORMATS = { markdown: 'Markdown', text: 'Plain text', html: 'HTML' };
+const CUT_OFF: Notice = {
+  tone: 'error',
+  text: 'This form is cut off from Sendoff, and cannot save or send. What you type is kept while this tab stays open. If the connection does not come back, run Reload Window to go on.',
 };
-const to = new RecipientInput('to', recipientHost);
-const cc = new RecipientInput('cc', recipientHost);
-const bcc = new RecipientInput('bcc', recipientHost);
-const recipients = [to, cc, bcc];
+const LOCAL: Notice = {
+  tone: 'info',
+  text: 'This goes to Local Inbox on this computer. Nobody will receive it.',
+  actions: ['Set Up Account'],
+};
+const IN_EDITOR: Notice = {
+  tone: 'info',
+  text: 'The text is in a text editor.',
+  actions: ['Show It', 'Write Here'],
+};
+/** Here the preview would leave too little room to write, so it waits to be asked for. */
+const smallWindow = matchMedia('(max-width: 720px) and (max-height: 600px)');
 
-const from = element('input', {
-  id: 'from',
-  class: 'box',
-  spellcheck: 'false',
-  placeholder: 'Your Name <you@example.test>',
+let status: Status = {};
+let marks: Marks = {};
+let wantsPreview: boolean | undefined;
+
+const host = new HostLink(receive, isCutOff => cutOff.show(isCutOff ? CUT_OFF : undefined));
+const post = (message: FromForm) => host.post(message);
+const focus = keepFocus();
+
+const head = new FormHead({ changed, ask: question => host.ask(question) }, draw);
+const box = new MessageBox({
+  suggest: text => host.ask({ type: 'mention', text }),
+  add: person => head.include(person),
+  remove: person => head.to.remove(person.text),
 });
-const account = element('select', { 'aria-label': 'Account', hidden: '' });
-const subject = element('input', { id: 'subject', class: 'box', dir: 'auto' });
-const body = element('textarea', { id: 'body', class: 'box', dir: 'auto' });
-const formats = { markdown: 'Markdown', text: 'Plain text', html: 'HTML' };
-const format = element(
-  'select',
-  { 'aria-label': 'Format' },
-  ...Object.entries(formats).map(([value, name]) => element('option', { value }, name)),
-);
+const options = Object.entries(FORMATS).map(([value, name]) => new Option(name, value));
+const format = element('select', { 'aria-label': 'Format' }, ...options);
 const preview = new MailFrame('Preview', url => post({ type: 'openLink', url }));
-const previewSwitch = button('Preview', togglePreview, { class: 'quiet', 'aria-pressed': 'true' });
-const files = element('ul', { class: 'files', 'aria-label': 'Attachments', tabindex: '0', hidden: '' });
-const summary = element('span', { class: 'summary' });
-const notice = new NoticeBar(action => post({ type: 'act', action }));
-const localBanner = element(
-  'div',
-  { class: 'notice info', hidden: '' },
-  icon('tone'),
-  element('div', { class: 'words' }, 'This goes to Local Inbox on this computer. Nobody will receive it.'),
-  element(
-    'div',
-    { class: 'actions' },
-    button('Set Up Account', () => post({ type: 'setUpAccount' })),
-  ),
+const previewSwitch = button('Preview', togglePreview, { class: 'quiet' });
+const toEditor = labelledButton('editor', 'Write in Text Editor', () => post({ type: 'writeInEditor' }));
+
+const author = new NoticeBar();
+const local = new NoticeBar(() => post({ type: 'setUpAccount' }));
+const inEditor = new NoticeBar(action => post({ type: action === 'Show It' ? 'writeInEditor' : 'writeHere' }));
+const schedule = new NoticeBar(action =>
+  action === 'Keep This Time' ? void leave('sendAsScheduled') : post({ type: 'unschedule' }),
 );
+const notice = new NoticeBar(action => host.isCutOff || post({ type: 'act', action }));
+const cutOff = new NoticeBar();
+const notices = [schedule, notice, cutOff].map(bar => bar.element);
+const foot = new FormFoot(post, exit => void leave(exit), notices, box.hint);
 
-const shortcut = navigator.userAgent.includes('Mac') ? '⌘Enter' : 'Ctrl+Enter';
-const sendButtons = [
-  button('Send', () => void send('send'), { class: 'primary', title: `Send (${shortcut})` }),
-  iconButton('history', 'Send Later', () => void send('sendLater')),
-];
-const editButtons = [
-  iconButton('attach', 'Attach Files', () => post({ type: 'pickFiles' })),
-  iconButton('trash', 'Discard Draft', () => post({ type: 'discard' })),
-];
-
-const label = (control: HTMLElement, text: string) => element('label', { for: control.id }, text);
+const label = element('label', { for: box.area.id }, 'Message');
 const page = element(
   'main',
   { class: 'form' },
   element('h1', { class: 'unseen' }, 'Write an email'),
-  localBanner,
-  element(
-    'div',
-    { class: 'head' },
-    ...[label(from, 'From'), element('div', { class: 'sender' }, from, account)],
-    ...[label(to.input, 'To'), to.element, label(cc.input, 'Cc'), cc.element, label(bcc.input, 'Bcc'), bcc.element],
-    ...[label(subject, 'Subject'), subject],
-  ),
+  author.element,
+  local.element,
+  head.element,
   // The bar is drawn above the panes but comes after them, so that Tab goes from Subject straight to Message.
   element(
     'div',
     { class: 'message' },
-    element('div', { class: 'panes' }, body, preview.element),
-    element('div', { class: 'bar' }, label(body, 'Message'), format, previewSwitch),
+    element('div', { class: 'panes' }, box.area, preview.element),
+    inEditor.element,
+    element('div', { class: 'bar' }, label, box.toolbar.element, format, previewSwitch, toEditor),
   ),
-  element(
-    'div',
-    { class: 'foot' },
-    files,
-    notice.element,
-    element('div', { class: 'bar' }, ...sendButtons, ...editButtons, summary),
-  ),
+  box.mentions.list.element,
+  foot.element,
 );
 
-function fields(): Fields {
-  const texts = { account: accountName, from: typedFrom, subject: subject.value, body: body.value };
-  return { ...texts, to: to.value, cc: cc.value, bcc: bcc.value, format: format.value as Fields['format'] };
+function fields(): Typed {
+  return { ...head.value, format: format.value as Fields['format'], ...(!marks.inEditor && { body: box.area.value }) };
 }
 
 function changed(): void {
   post({ type: 'edit', fields: fields() });
 }
 
-async function send(type: 'send' | 'sendLater'): Promise<void> {
-  if (status.lock === 'busy') return;
-  await Promise.all(recipients.map(field => field.commit()));
-  recipients.find(field => field.hasWrongAddress)?.input.focus();
-  post({ type, fields: fields() });
+/** Not while cut off: the message would go whenever the connection came back. */
+async function leave(exit: Exit = head.account?.handOver ?? 'send'): Promise<void> {
+  if (status.lock === 'busy' || host.isCutOff) return;
+  await head.commit();
+  const isHandOver = exit === 'app' || exit === 'clipboard';
+  post(isHandOver ? { type: 'handOver', way: exit, fields: fields() } : { type: exit, fields: fields() });
 }
 
 function togglePreview(): void {
-  previewSwitch.ariaPressed = String(previewSwitch.ariaPressed !== 'true');
-  showFormat();
+  wantsPreview = previewSwitch.ariaPressed !== 'true';
+  draw();
+  preview.follow(box.line);
 }
 
-/** Plain text is its own preview. */
-function showFormat(): void {
-  previewSwitch.hidden = format.value === 'text';
-  preview.element.hidden = previewSwitch.hidden || previewSwitch.ariaPressed !== 'true';
-}
-
-function showAccount(): void {
-  const chosen = accounts.find(({ name }) => name === accountName) ?? accounts[0];
-  account.replaceChildren(...accounts.map(({ name, label }) => new Option(label, name, false, name === chosen?.name)));
-  account.hidden = accounts.length < 2;
-  localBanner.hidden = !chosen?.local;
-  summary.textContent = summary.title = chosen?.summary ?? '';
-  if (document.activeElement !== from) from.value = typedFrom || (chosen?.from ?? '');
-}
-
-function showStatus(next: Status): void {
-  const wasInNotice = notice.element.contains(document.activeElement);
-  status = next;
+/** Brings every control in line with the account, the format, the status and the marks. */
+function draw(): void {
+  const { writtenBy, replyTo, scheduled, inEditor: isAway = false } = marks;
   const locked = status.lock !== undefined;
-  notice.show(status.notice);
-  for (const input of [from, subject, body]) input.readOnly = locked;
-  for (const field of recipients) field.setState(locked, status.refused ?? {});
-  for (const control of [account, format, ...editButtons, ...files.querySelectorAll('button')])
-    control.disabled = locked;
-  // Not `disabled`, which would take the focus away from the button that was just pressed.
-  for (const control of sendButtons) control.ariaDisabled = String(status.lock === 'busy');
-  if (wasInNotice && !notice.element.contains(document.activeElement)) sendButtons[0]?.focus();
+  head.setState(status, writtenBy !== undefined);
+  box.setState(format.value as Fields['format'], { locked, hidden: isAway });
+  foot.setState(status.lock, head.account);
+  format.disabled = toEditor.disabled = locked || isAway;
+  toEditor.hidden = isAway;
+  // Plain text is its own preview.
+  previewSwitch.hidden = isAway || format.value === 'text';
+  previewSwitch.ariaPressed = String(wantsPreview ?? !smallWindow.matches);
+  preview.element.hidden = !isAway && (previewSwitch.hidden || previewSwitch.ariaPressed !== 'true');
+
+  const written = `Written by the ${writtenBy}. Nothing is sent until you press ${foot.mainButton.textContent}.`;
+  const held = `Was scheduled for ${scheduled}, and is on hold while you edit. Send sends it now.`;
+  author.show(
+    writtenBy ? { tone: 'warning', text: written, points: replyTo ? [`Replies go to ${replyTo}.`] : [] } : undefined,
+  );
+  local.show(head.account?.local ? LOCAL : undefined);
+  inEditor.show(isAway ? IN_EDITOR : undefined);
+  schedule.show(
+    scheduled && !locked ? { tone: 'info', text: held, actions: ['Keep This Time', 'Forget It'] } : undefined,
+  );
 }
 
 function load(given: Fields): void {
-  accountName = given.account;
-  typedFrom = given.from;
-  subject.value = given.subject;
-  body.value = given.body;
+  head.load(given);
+  box.area.value = given.body;
   format.value = given.format;
-  for (const name of ['to', 'cc', 'bcc'] as const) void { to, cc, bcc }[name].load(given[name]);
-  showFormat();
-  showAccount();
+  draw();
   // The form appears only now, so that nothing typed into it can be overwritten.
   document.body.append(page);
-  body.setSelectionRange(0, 0);
-  (given.to.length === 0 ? to.input : given.subject ? body : subject).focus();
+  box.area.setSelectionRange(0, 0);
+  focus(
+    given.to.length === 0 ? head.to.input : given.subject && !marks.inEditor ? box.area : head.subject,
+    marks.inEditor,
+  );
 }
 
-onHostMessage<ToForm>(message => {
+function receive(message: ToForm): void {
+  const wasInNotice = document.activeElement?.closest('.notice');
   switch (message.type) {
     case 'load':
+      marks = message.marks;
       return load(message.fields);
-    case 'saved':
-      return void editor.setState({ id: message.id });
+    case 'marks':
+      marks = message.marks;
+      draw();
+      if (message.body !== undefined) box.area.value = message.body;
+      if (message.body !== undefined) focus(box.area, !document.hasFocus());
+      break;
     case 'accounts':
-      accounts = message.accounts;
-      for (const field of recipients) void field.load();
-      return showAccount();
-    case 'answer':
-      answers.get(message.request)?.(message.chips);
-      return void answers.delete(message.request);
-    case 'preview': {
-      const remove = (index: number) => {
-        post({ type: 'removeFile', index });
-        editButtons[0]?.focus();
-      };
-      const total = element('li', { class: 'detail' }, message.total);
-      files.replaceChildren(...fileItems(message.files, { icon: 'close', verb: 'Remove', run: remove }), total);
-      files.hidden = message.files.length === 0;
-      showStatus(status);
+      head.setAccounts(message.accounts);
+      return draw();
+    case 'preview':
+      foot.showFiles(message.files, message.total);
+      foot.setState(status.lock, head.account);
       return preview.show(message.html);
-    }
     case 'status':
-      return showStatus(message.status);
+      status = message.status;
+      notice.show(status.notice, message.now);
+      draw();
+      break;
+    case 'copy':
+      return void copyFormatted(message.html, message.text).then(worked => post({ type: 'copied', worked }));
+    case 'caret':
+      return preview.follow(message.line);
+    case 'mentioned':
+      return void head.include(message.person);
+    default:
+      return;
   }
-});
+  // The button that was pressed has gone with its notice.
+  if (wasInNotice && !page.contains(document.activeElement)) foot.mainButton.focus();
+}
 
-from.addEventListener('input', () => (typedFrom = from.value));
-account.addEventListener('input', () => {
-  accountName = account.value;
-  typedFrom = '';
-  showAccount();
-});
-format.addEventListener('input', showFormat);
-for (const control of [from, account, subject, body, format]) control.addEventListener('input', changed);
+for (const control of [box.area, format]) control.addEventListener('input', changed);
+format.addEventListener('input', draw);
+smallWindow.addEventListener('change', draw);
+document.addEventListener('selectionchange', () => document.activeElement === box.area && preview.follow(box.line));
 document.addEventListener('keydown', event => {
-  if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey) || event.repeat) return;
+  if (event.key !== 'Enter' || event.isComposing || event.repeat) return;
+  const isSend = event.ctrlKey || event.metaKey;
+  if (!isSend && event.target !== head.subject) return;
   event.preventDefault();
-  void send('send');
+  event.stopPropagation();
+  if (isSend) void leave();
+  else if (marks.inEditor) post({ type: 'writeInEditor' });
+  else box.area.focus();
 });
 acceptFiles({
-  body,
+  box,
   post,
-  isLocked: () => status.lock !== undefined,
+  isLocked: () => status.lock !== undefined || host.isCutOff,
   takesInlineImages: () => format.value === 'markdown',
   refuse: text => notice.show({ tone: 'error', text }),
 });
 
-// The page comes with its first fields, to spare a trip. Moved to another window it is built again, and they are stale.
-const isFirstShowing = !editor.getState();
-post({ type: 'ready', needsFields: !isFirstShowing });
-if (isFirstShowing) {
-  editor.setState({});
-  load(JSON.parse(document.getElementById('data')?.textContent ?? '') as Fields);
-}
+// The page comes with its first fields, to spare a trip. When it is built again, they are stale.
+post({ type: 'ready', needsFields: !host.isFirstShowing });
+if (host.isFirstShowing) receive(JSON.parse(document.getElementById('data')?.textContent ?? '') as ToForm);

@@ -1,9 +1,11 @@
-import { element } from './dom';
+import { element, isCommandKey } from './dom';
+import { blocksOf, revealLine, unchanged, type Blocks } from './preview-blocks';
 
 const NONCE = document.currentScript?.nonce ?? '';
 const ACTIVE =
   'script, iframe, frame, frameset, object, embed, link, meta, base, audio, video, source, template, animate, set';
 const LOADING_ATTRIBUTES = ['srcset', 'background', 'poster', 'ping', 'action', 'formaction', 'autofocus'];
+const MENU_KEYS: Readonly<Record<string, string>> = { c: 'copy', a: 'selectAll' };
 const PAGE_STYLE = `html{color:#1f2328;background:#fff;color-scheme:light}body{margin:14px 16px;font:15px/1.5 sans-serif}
 pre{font-size:13px}.not-loaded{padding:2px 6px;border:1px dashed #8c959f;color:#59636e;font-size:12px}`;
 
@@ -14,6 +16,8 @@ pre{font-size:13px}.not-loaded{padding:2px 6px;border:1px dashed #8c959f;color:#
 export class MailFrame {
   readonly element: HTMLIFrameElement;
   #html = '';
+  #blocks?: Blocks;
+  #line?: number;
 
   constructor(
     title: string,
@@ -25,47 +29,81 @@ export class MailFrame {
 
   show(html: string): void {
     if (html === this.#html) return;
+    const before = this.#blocks;
     this.#html = html;
-    this.#draw();
+    this.#blocks = blocksOf(html);
+    if (!before || !this.#blocks || !this.#drawChanges(before, this.#blocks)) this.#draw();
+    this.follow(this.#line);
+  }
+
+  /** Keeps this line of the Markdown in view. */
+  follow(line: number | undefined): void {
+    this.#line = line;
+    const page = this.element.contentDocument;
+    if (page && line && !this.element.hidden) revealLine(page, line);
   }
 
   #draw(): void {
     const page = this.element.contentDocument;
     if (!page) return;
-    const source = new DOMParser().parseFromString(this.#html, 'text/html');
-    const sheets = [PAGE_STYLE, ...[...source.querySelectorAll('style')].map(style => style.textContent)];
-    for (const node of source.querySelectorAll(`${ACTIVE}, style`)) node.remove();
-    for (const image of source.querySelectorAll('img:not([src^="data:"])')) {
-      image.replaceWith(
-        element(
-          'span',
-          { class: 'not-loaded' },
-          `Image not loaded: ${image.getAttribute('alt') || image.getAttribute('src')}`,
-        ),
-      );
-    }
-    for (const node of source.querySelectorAll<HTMLElement>('body, body *')) {
-      for (const name of node.getAttributeNames()) {
-        if (name.startsWith('on') || LOADING_ATTRIBUTES.includes(name)) node.removeAttribute(name);
-      }
-      const style = node.getAttribute('style');
-      node.removeAttribute('style');
-      if (style && 'style' in node) node.style.cssText = style;
-    }
-
+    const { body, sheets } = harmless(this.#html);
     const scrolled = page.scrollingElement?.scrollTop ?? 0;
-    page.head.replaceChildren(...sheets.map(text => element('style', { nonce: NONCE }, text)));
-    page.body.replaceWith(source.body);
+    page.head.replaceChildren(...[PAGE_STYLE, ...sheets].map(text => element('style', { nonce: NONCE }, text)));
+    page.body.replaceWith(body);
     page.scrollingElement?.scrollTo(0, scrolled);
     page.onclick = page.onauxclick = event => {
       event.preventDefault();
       const url = (event.target as Element).closest('a')?.getAttribute('href');
       if (url) this.onLink(url);
     };
-    // Shortcuts keep working while the frame has the focus.
     page.onkeydown = event => {
+      // On a Mac these keys work through the editor's menu, whose commands do not reach into this frame.
+      const command = isCommandKey(event) ? MENU_KEYS[event.key] : undefined;
+      if (command && page.execCommand(command)) event.preventDefault();
+      // Shortcuts keep working while the frame has the focus.
       if (event.key === 'Enter' || /^F\d/.test(event.key))
         this.element.dispatchEvent(new KeyboardEvent('keydown', event));
     };
   }
+
+  /** Drawing a long preview anew for each key would hold the typing up. False if the page is not as expected. */
+  #drawChanges(before: Blocks, { sources, lines }: Blocks): boolean {
+    const wrapper = this.element.contentDocument?.body.firstElementChild;
+    const shown = [...(wrapper?.children ?? [])];
+    if (!wrapper || shown.length !== before.sources.length) return false;
+    const [first, last] = unchanged(before.sources, sources);
+    const fresh = new DocumentFragment();
+    for (const block of [...harmless(sources.slice(first, sources.length - last).join('\n')).body.children])
+      fresh.append(block);
+    for (const block of shown.slice(first, shown.length - last)) block.remove();
+    wrapper.insertBefore(fresh, shown[shown.length - last] ?? null);
+    for (const [at, block] of wrapper.querySelectorAll('[data-line]').entries()) {
+      if (block.getAttribute('data-line') !== lines[at]) block.setAttribute('data-line', lines[at] ?? '');
+    }
+    return true;
+  }
+}
+
+function harmless(html: string): { body: HTMLElement; sheets: string[] } {
+  const source = new DOMParser().parseFromString(html, 'text/html');
+  const sheets = [...source.querySelectorAll('style')].map(style => style.textContent);
+  for (const node of source.querySelectorAll(`${ACTIVE}, style`)) node.remove();
+  for (const image of source.querySelectorAll('img:not([src^="data:"])')) {
+    image.replaceWith(
+      element(
+        'span',
+        { class: 'not-loaded' },
+        `Image not loaded: ${image.getAttribute('alt') || image.getAttribute('src')}`,
+      ),
+    );
+  }
+  for (const node of source.querySelectorAll<HTMLElement>('body, body *')) {
+    for (const name of node.getAttributeNames()) {
+      if (name.startsWith('on') || LOADING_ATTRIBUTES.includes(name)) node.removeAttribute(name);
+    }
+    const style = node.getAttribute('style');
+    node.removeAttribute('style');
+    if (style && 'style' in node) node.style.cssText = style;
+  }
+  return { body: source.body, sheets };
 }

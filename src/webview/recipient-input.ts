@@ -1,10 +1,9 @@
-import type { Chip } from './contract';
+import type { Chip, Question, RecipientField } from './contract';
 import { button, element, icon, iconButton } from './dom';
 import { SuggestionList } from './suggestion-list';
 
 export interface RecipientHost {
-  /** Addresses are read in the extension, by the code that will send to them. */
-  ask(type: 'parse' | 'suggest', text: string): Promise<readonly Chip[]>;
+  ask(question: Question): Promise<readonly Chip[]>;
   changed(): void;
 }
 
@@ -19,7 +18,7 @@ export class RecipientInput {
   #refused: Readonly<Record<string, string>> = {};
 
   constructor(
-    id: string,
+    private readonly id: RecipientField,
     private readonly host: RecipientHost,
   ) {
     this.input = element('input', {
@@ -29,7 +28,7 @@ export class RecipientInput {
       'aria-describedby': `${id}-problems`,
     });
     this.#problems = element('div', { id: `${id}-problems`, class: 'problems', 'aria-live': 'polite' });
-    this.#suggestions = new SuggestionList(this.input, chip => void this.#add(chip.text));
+    this.#suggestions = new SuggestionList(this.input, chip => void this.#enter(chip.text));
     const box = element('div', { class: 'box recipients' }, this.#list, this.input, this.#suggestions.element);
     this.element = element('div', {}, box, this.#problems);
 
@@ -56,13 +55,25 @@ export class RecipientInput {
     await Promise.all(entries.map(text => this.#append(text)));
   }
 
+  /** Puts an entry after the others, leaving what is being typed alone. */
+  add(text: string): void {
+    void this.#append(text);
+    this.host.changed();
+  }
+
+  remove(text: string): void {
+    this.#chips = this.#chips.filter(chip => chip.text !== text);
+    this.#draw();
+    this.host.changed();
+  }
+
   get hasWrongAddress(): boolean {
     return this.#chips.some(({ problem }) => problem);
   }
 
   /** Turns what is typed into chips. */
   commit(): Promise<void> {
-    return this.#add(this.input.value);
+    return this.#enter(this.input.value);
   }
 
   setState(locked: boolean, refused: Readonly<Record<string, string>>): void {
@@ -74,13 +85,13 @@ export class RecipientInput {
 
   async #suggest(): Promise<void> {
     const typed = this.input.value;
-    const items = await this.host.ask('suggest', typed);
+    const items = await this.host.ask({ type: 'suggest', text: typed });
     if (typed !== this.input.value || document.activeElement !== this.input || this.input.readOnly) return;
     // An address that is being typed in full must not be swapped for a longer one by Enter or Tab.
     this.#suggestions.show(items, typed.trim() && !typed.includes('@') ? 0 : -1);
   }
 
-  async #add(text: string): Promise<void> {
+  async #enter(text: string): Promise<void> {
     this.input.value = '';
     this.#suggestions.show([]);
     if (!text.trim()) return;
@@ -94,7 +105,7 @@ export class RecipientInput {
     const provisional = { text, label: text };
     this.#chips = [...this.#chips, provisional];
     this.#draw();
-    const parsed = await this.host.ask('parse', text);
+    const parsed = await this.host.ask({ type: 'parse', text, field: this.id });
     const chips = this.#chips.flatMap(chip => (chip === provisional ? parsed : chip));
     this.#chips = [...new Map(chips.map(chip => [chip.text, chip])).values()];
     this.#draw();
@@ -126,7 +137,7 @@ export class RecipientInput {
     if (key === 'ArrowDown') return () => (isOpen ? this.#suggestions.move(1) : this.#suggest());
     if (key === 'ArrowUp' && isOpen) return () => this.#suggestions.move(-1);
     if (key === 'Escape' && isOpen) return () => this.#suggestions.show([]);
-    if ((key === 'Enter' || (key === 'Tab' && !shiftKey)) && active) return () => this.#add(active.text);
+    if ((key === 'Enter' || (key === 'Tab' && !shiftKey)) && active) return () => this.#enter(active.text);
     if (key === 'Enter' || key === ';' || (key === ',' && isWhole)) return () => this.commit();
     if (key === 'Backspace' && !value && last) return () => this.#remove(last, true);
     if (key === 'ArrowLeft' && !value) return () => this.#focusChip(this.#chips.length - 1);
@@ -139,7 +150,7 @@ export class RecipientInput {
     if (this.input.readOnly || !/\S@\S|\S[\r\n]+\S/.test(pasted)) return;
     event.preventDefault();
     const { value, selectionStart, selectionEnd } = this.input;
-    void this.#add(value.slice(0, selectionStart ?? 0) + pasted + value.slice(selectionEnd ?? 0));
+    void this.#enter(value.slice(0, selectionStart ?? 0) + pasted + value.slice(selectionEnd ?? 0));
   }
 
   #focusChip(index: number): void {
@@ -174,6 +185,7 @@ export class RecipientInput {
       if (key === 'ArrowLeft' || key === 'ArrowRight') this.#focusChip(index + (key === 'ArrowLeft' ? -1 : 1));
     });
     const mark = problem ? icon('warning') : chip.detail ? icon('organization') : '';
-    return element('span', { class: problem ? 'chip wrong' : 'chip' }, mark, label, remove);
+    const members = chip.detail ? element('span', { class: 'members detail' }, chip.detail) : '';
+    return element('span', { class: problem ? 'chip wrong' : 'chip' }, mark, label, members, remove);
   }
 }

@@ -1,14 +1,14 @@
 import type { Chip } from './contract';
 import { element } from './dom';
 
-/** The list under a recipient field, following the ARIA combobox pattern: the focus stays in the input. */
+/** Completions for a field, following the ARIA combobox pattern: the focus stays in the field. */
 export class SuggestionList {
   readonly element: HTMLUListElement;
   #items: readonly Chip[] = [];
   #active = -1;
 
   constructor(
-    private readonly input: HTMLInputElement,
+    private readonly input: HTMLInputElement | HTMLTextAreaElement,
     private readonly onPick: (chip: Chip) => void,
   ) {
     this.element = element('ul', {
@@ -17,7 +17,8 @@ export class SuggestionList {
       role: 'listbox',
       'aria-label': 'Suggestions',
     });
-    input.setAttribute('role', 'combobox');
+    // ARIA allows a text area no other role than its own.
+    if (input instanceof HTMLInputElement) input.role = 'combobox';
     input.setAttribute('aria-autocomplete', 'list');
     input.setAttribute('aria-controls', this.element.id);
     this.show([]);
@@ -36,7 +37,7 @@ export class SuggestionList {
     this.#active = active;
     this.element.hidden = !this.isOpen;
     this.element.replaceChildren(...items.map((item, index) => this.#option(item, index)));
-    this.input.setAttribute('aria-expanded', String(this.isOpen));
+    if (this.input.role) this.input.setAttribute('aria-expanded', String(this.isOpen));
     if (this.active) this.input.setAttribute('aria-activedescendant', `${this.element.id}-${active}`);
     else this.input.removeAttribute('aria-activedescendant');
   }

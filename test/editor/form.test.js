@@ -2,9 +2,10 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
-import axe from 'axe-core';
 import { root } from '../../scripts/system.js';
-import { currentForm, newForm } from '../support/editor/form.js';
+import { newDraft } from '../../src/draft/draft.ts';
+import { openShelves } from '../../src/office/shelves.ts';
+import { assertAccessible, currentForm, newForm } from '../support/editor/form.js';
 import { editor, inTheEditor, project, screenshot, useServer } from '../support/editor/session.js';
 import { until } from '../support/until.js';
 import { listen } from '../support/listen.js';
@@ -26,16 +27,6 @@ function hand(target, type, { file, data = {} }) {
   );
 }
 
-async function assertAccessible(frame) {
-  await frame.evaluate(axe.source);
-  // The frame inside shows the message's own HTML, and runs no script, axe's included.
-  const { violations } = await frame.evaluate(() => window.axe.run(document, { iframes: false }));
-  assert.deepEqual(
-    violations.flatMap(({ id, nodes }) => nodes.map(node => `${id} ${node.target}: ${node.any[0]?.message}`)),
-    [],
-  );
-}
-
 inTheEditor('the form', () => {
   it('makes chips of a pasted list, and can be filled and sent by keyboard alone', async () => {
     const server = await useServer();
@@ -52,7 +43,10 @@ inTheEditor('the form', () => {
     await keyboard.type('tea');
     await form.frame.getByRole('option', { name: 'team', selected: true }).waitFor();
     await keyboard.type('\n');
-    await until(async () => (await form.chips()).join('|') === 'Lee, Cy <cy@example.test>|di@example.test|team (2)');
+    await until(
+      async () =>
+        (await form.chips()).join('|') === 'Lee, Cy <cy@example.test>|di@example.test|team (2, from the workspace)',
+    );
     for (const text of ['', 'Keys', 'Only **keys**']) await keyboard.press('Tab').then(() => keyboard.type(text));
     await form.preview.locator('strong', { hasText: 'keys' }).waitFor();
     await keyboard.press('ControlOrMeta+Enter');
@@ -120,7 +114,7 @@ inTheEditor('the form', () => {
     await hand(form.field('Message'), 'paste', { file: { name: 'image.png', type: 'image/png', bytes: [...PNG] } });
     await form.button('Remove unwanted.txt').click();
     await editor.command('workbench.view.explorer');
-    await editor.menu(editor.page.getByRole('treeitem', { name: 'explored.bin' }), 'Attach to Email');
+    await editor.menu(editor.page.getByRole('treeitem', { name: 'explored.bin' }), 'Attach to Mail');
     for (const row of [/explored.bin\s*2 KB/, /chart.png.*inline/, /image.png.*inline/, /dragged.txt/])
       await form.file(row).waitFor();
     await form.frame.getByText(/KB in all/).waitFor();
@@ -152,6 +146,32 @@ inTheEditor('the form', () => {
     assert.deepEqual(server.mailbox.all, []);
     await form.button('Send Anyway').click();
     await server.mailbox.next();
+  });
+
+  it('shows who wrote a draft and all who would get it, opens its links as written, and copies it', async () => {
+    await editor.configure({ groups });
+    const { port } = await listen(http.createServer((_, response) => response.end()));
+    const url = `http://127.0.0.1:${port}/a%2Fb?q=1%2B1%262`;
+    const fields = { to: ['team'], subject: 'Notes', body: `**See** [this](${url})`, writtenBy: 'assistant' };
+    const { id } = await (await openShelves(editor.store)).drafts.create(newDraft(fields));
+    await editor.command('sendoff.message.open', { kind: 'drafts', id });
+    const form = await currentForm(editor);
+    await form.frame.getByText('Written by the assistant. Nothing is sent until you press Send').waitFor();
+    await form.frame.getByText('ann@example.test, Bob <bob@example.test>').waitFor();
+    assert.equal(await form.frame.locator('.folded').count(), 0);
+
+    await form.button('Copy as Formatted Mail').click();
+    await form.notice('on the clipboard').waitFor();
+    await screenshot('assistant');
+    await assertAccessible(form.frame);
+    await form.field('Message').press('ControlOrMeta+End');
+    await editor.page.keyboard.press('ControlOrMeta+V');
+    await until(async () => (await form.field('Message').inputValue()).split(fields.body).length === 3);
+
+    // In a remote window the editor would forward the port, so the link is caught where the browser is asked for it.
+    await editor.page.evaluate(() => (window.open = url => void (window.opened = url)));
+    await form.preview.getByRole('link').first().click();
+    assert.match(await until(() => editor.page.evaluate(() => window.opened)), /\/a%2Fb\?q=1%2B1%262$/);
   });
 
   it('previews HTML with its styles, but runs no script and loads nothing', async () => {

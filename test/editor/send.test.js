@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { currentForm, newForm } from '../support/editor/form.js';
+import { assertAccessible, currentForm, newForm } from '../support/editor/form.js';
 import { editor, inTheEditor, project, screenshot, serverSettings, useServer } from '../support/editor/session.js';
 import { until } from '../support/until.js';
 import { PASSWORD } from '../support/mail-server.js';
@@ -117,6 +117,41 @@ inTheEditor('Send Email', () => {
     await form.notice('Sending…').getByRole('button', { name: 'Cancel' }).click();
     await form.notice('cancelled. Nothing was sent').waitFor();
     assert.deepEqual([await form.field('Message').isEditable(), editor.stored('outbox')], [true, []]);
+  });
+
+  it('reads a time in words, keeps it in view through an edit, and counts the seconds to undo', async () => {
+    await useServer();
+    await editor.configure({ undoSeconds: 60 });
+    await (await newForm(editor)).button('Send Later').press('Enter');
+    await editor.prompt('Tomorrow Morning').waitFor();
+    await editor.page.keyboard.type('friday 14:00');
+    await editor.prompt(/Friday, .* 2:00\sPM/).waitFor();
+    await screenshot('send later');
+    await editor.page.keyboard.press('Enter');
+    await editor.notified('is in the Outbox');
+    const edit = async () => {
+      await editor.page.locator('iframe.webview').waitFor({ state: 'detached' });
+      await editor.command('sendoff.message.edit', { kind: 'outbox', id: editor.stored('outbox')[0] });
+      const form = await currentForm(editor);
+      await form.notice(/scheduled for Friday, .* 2:00\sPM/).waitFor();
+      return form;
+    };
+    const first = await edit();
+    await first.fill({ Message: 'Better' });
+    await editor.command('notifications.clearAll');
+    await screenshot('scheduled');
+    await first.button('Keep This Time').click();
+
+    const second = await edit();
+    await editor.command('notifications.clearAll');
+    await second.send();
+    const seconds = async () => parseInt(await second.frame.getByRole('timer').textContent());
+    const atFirst = await seconds();
+    await until(async () => (await seconds()) < atFirst);
+    await assertAccessible(second.frame);
+    await second.button('Undo').click();
+    await second.notice('a draft again').waitFor();
+    assert.equal(await second.notice('scheduled').count(), 0);
   });
 
   it('shows a server’s words as text, never as a link', async () => {

@@ -1,80 +1,86 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
 import type { Profile } from '../../accounts/profile';
-import { withSignature } from '../../draft/draft';
-import { previewOf, type ListedFile } from '../../draft/preview';
+import type { Draft } from '../../draft/draft';
 import type { Attachment } from '../../mail/email-message';
 import type { Mailbox } from '../../message/address';
-import { formatSize } from '../../message/limits';
 import { accountChoices } from '../../office/account-choices';
 import { isInOutbox } from '../../office/draft-life';
 import { EarlyLogin } from '../../office/early-login';
-import type { Notices } from '../../office/notices';
 import type { OpenDraft } from '../../office/open-draft';
-import type { PostOffice } from '../../office/post-office';
 import { Recipients } from '../../office/recipients';
-import { SendFlow, type Form, type RemediesFor, type Report } from '../../office/send-flow';
+import { SendFlow, type FlowNeeds, type Form, type Report, type SendRequest } from '../../office/send-flow';
 import type { Target } from '../../office/stored-mail';
-import type { Outbox } from '../../store/outbox';
+import type { TextFiles } from '../../office/text-files';
 import type { Sent } from '../../store/sent';
 import type { Store } from '../../store/store';
-import type { Fields, FileRow, FromForm, ToForm } from '../../webview/contract';
+import type { Chip, FromForm, Question, Typed } from '../../webview/contract';
 import { coalesce } from '../coalesce';
 import { ask, reportError, runAction } from '../notifications';
-import { loadPage, openLink } from '../page';
+import { openLink } from '../page';
 import { settingsFor, uriOf } from '../workspace';
+import { attachmentFor, openAttachment } from './attachments';
 import { readFormMessage } from './form-messages';
-import { pickSendTime } from './send-later';
+import { FormPage } from './form-page';
+import { TextBeside } from './text-beside';
 
-export interface FormNeeds {
+const KEPT_AS_COPY =
+  'Another window has sent or deleted this draft. Your text is kept as a new one, without attachments.';
+
+export interface FormNeeds extends Omit<FlowNeeds, 'settingsFor'> {
   readonly extensionUri: vscode.Uri;
   readonly store: Store;
-  readonly outbox: Outbox;
   readonly sent: Sent;
-  readonly postOffice: PostOffice;
-  readonly notices: Notices;
-  readonly remediesFor: RemediesFor;
+}
+
+export interface Opening {
+  /** Offered first as recipients. */
+  readonly lineAuthors?: Promise<readonly Mailbox[]>;
+  /** The text starts out in a text editor, in this file if the draft has one already. */
+  readonly inEditor?: { readonly file?: string };
 }
 
 /** One form: it answers the page, and keeps the page and the stored draft in step. */
 export class Composer implements Form {
   readonly #flow: SendFlow;
+  readonly #page: FormPage;
+  readonly #text: TextBeside;
   readonly #recipients: Recipients;
   readonly #earlyLogin: EarlyLogin;
-  #isReady = false;
-  #report?: Report;
 
   readonly #autosave = coalesce(250, () => this.draft.save().catch((error: unknown) => this.#flow.showError(error)));
-  readonly #showPreview = coalesce(100, () => this.#postPreview());
+  readonly #showPreview = coalesce(10, () => this.#page.showPreview(this.#validProfile()?.signature));
   readonly #showAccounts = coalesce(50, async () => {
-    this.#post({
-      type: 'accounts',
-      accounts: await accountChoices(settingsFor(this.draft.folder), this.draft.content.account),
-    });
+    const accounts = await accountChoices(settingsFor(this.draft.folder), this.draft.content.account);
+    this.#page.post({ type: 'accounts', accounts });
   });
 
   constructor(
-    { extensionUri, store, outbox, sent, postOffice, notices, remediesFor }: FormNeeds,
+    private readonly needs: FormNeeds,
+    textFiles: TextFiles,
     private readonly panel: vscode.WebviewPanel,
     readonly draft: OpenDraft,
-    lineAuthors?: Promise<readonly Mailbox[]>,
+    { lineAuthors, inEditor }: Opening,
   ) {
-    loadPage(panel, extensionUri, 'form', this.#fields());
-    this.#flow = new SendFlow({ postOffice, outbox, settingsFor, notices, remediesFor }, draft, this);
+    const { store, sent, postOffice, remediesFor } = needs;
+    this.#text = new TextBeside(textFiles, draft, {
+      edit: body => this.#edit({ body }),
+      attach: images => this.#attach(images),
+      takeBack: body => this.#page.showMarks(body),
+      people: text => this.#answer({ type: 'mention', text }),
+      mentioned: person => this.#page.post({ type: 'mentioned', person }),
+      caretAt: line => this.#page.post({ type: 'caret', line }),
+    });
+    if (inEditor) this.#text.open(inEditor.file).catch(reportError);
+    this.#page = new FormPage(panel, needs.extensionUri, draft, () => this.#text.isOpen);
+    this.#flow = new SendFlow({ ...needs, settingsFor }, draft, this);
     this.#recipients = new Recipients(sent, () => settingsFor(draft.folder), lineAuthors);
     this.#earlyLogin = new EarlyLogin(postOffice, settingsFor, (error, profile) => {
       const actions = remediesFor(error, profile, () => this.show());
       if (draft.isEditable)
         this.show({ tone: 'warning', text: `This account cannot send yet. ${error.message}`, actions });
     });
-    draft.events.on('saved', (id, asCopy) => {
-      this.#post({ type: 'saved', id });
-      if (asCopy)
-        this.show({
-          tone: 'warning',
-          text: 'Another window has sent or deleted this draft. Your text is kept as a new one, without attachments.',
-        });
-    });
+    draft.events.on('saved', (_id, asCopy) => asCopy && this.show({ tone: 'warning', text: KEPT_AS_COPY }));
     draft.events.on('narrowed', () => this.#load(true));
 
     const follow = coalesce(50, () => this.#flow.followOutbox());
@@ -88,14 +94,24 @@ export class Composer implements Form {
     );
     panel.onDidDispose(() => {
       listeners.dispose();
-      draft.close().catch(reportError);
+      Promise.all([this.#text.close(), draft.close()]).catch(reportError);
     });
-    this.#showTitle();
     follow();
+    const points = draft.content.notes;
+    if (points?.length) this.show({ tone: 'info', text: 'About this message:', points });
+  }
+
+  get isActive(): boolean {
+    return this.panel.active;
+  }
+
+  /** The file that a text editor has its text in. */
+  get file(): string | undefined {
+    return this.#text.file;
   }
 
   /** Saves what the form was opened with. */
-  async start(attachments: readonly (Attachment | vscode.Uri)[]): Promise<void> {
+  async start(attachments: readonly (Attachment | vscode.Uri)[] = []): Promise<void> {
     this.#autosave();
     await this.#attach(attachments);
   }
@@ -105,11 +121,24 @@ export class Composer implements Form {
     await this.#attach(sources);
   }
 
+  async writeInEditor(): Promise<void> {
+    if (!this.draft.isEditable && !this.#text.isOpen) return;
+    const opening = this.#text.open();
+    this.#page.showMarks();
+    await opening;
+  }
+
+  send(request?: SendRequest): Promise<void> {
+    this.#text.follow();
+    return this.#flow.send(request);
+  }
+
   show(report?: Report): void {
-    this.#report = report;
-    if (!report) return this.#post({ type: 'status', status: {} });
-    const { actions = {}, lock, refused, ...notice } = report;
-    this.#post({ type: 'status', status: { notice: { ...notice, actions: Object.keys(actions) }, lock, refused } });
+    this.#page.show(report);
+  }
+
+  copy(html: string, text: string): Promise<boolean> {
+    return this.#page.copy(html, text);
   }
 
   act(action: string, target: Target): unknown {
@@ -117,8 +146,8 @@ export class Composer implements Form {
     return vscode.commands.executeCommand(`sendoff.message.${action}`, target, true);
   }
 
-  reveal(): void {
-    this.panel.reveal();
+  reveal(preserveFocus = false): void {
+    this.panel.reveal(undefined, preserveFocus);
   }
 
   close(): void {
@@ -131,80 +160,94 @@ export class Composer implements Form {
   }
 
   async #handle(message: FromForm): Promise<unknown> {
+    // A document can be typed into while a send keeps the draft from following it.
+    this.#text.follow();
     switch (message.type) {
       case 'ready':
         return this.#load(message.needsFields);
+      case 'ping':
+        return this.#page.post({ type: 'pong' });
       case 'edit':
-        return this.#edit(message.fields);
+        return this.#edit(this.#own(message.fields));
       case 'send':
-      case 'sendLater': {
-        this.draft.edit(message.fields);
-        const at = message.type === 'sendLater' ? await pickSendTime() : undefined;
-        return message.type === 'send' || at ? this.#flow.send({ at }) : undefined;
-      }
+      case 'handOver':
+        this.draft.edit(this.#own(message.fields));
+        return this.send(message.type === 'handOver' ? { handOver: message.way } : {});
+      case 'sendLater':
+      case 'sendAsScheduled':
+        this.draft.edit(this.#own(message.fields));
+        return this.#sendLater(message.type === 'sendAsScheduled');
+      case 'unschedule':
+        this.#edit({ sendAt: undefined });
+        return this.#page.showMarks();
+      case 'copied':
+        return this.#page.copied(message.worked);
       case 'parse':
-        return this.#post({ type: 'answer', request: message.request, chips: this.#recipients.chips(message.text) });
-      case 'suggest': {
-        const { to, cc, bcc } = this.draft.content;
-        const taken = [...to, ...cc, ...bcc].filter(entry => entry !== message.text.trim());
-        return this.#post({
-          type: 'answer',
-          request: message.request,
-          chips: await this.#recipients.suggestions(message.text, taken),
-        });
+      case 'suggest':
+      case 'mention':
+        return this.#page.post({ type: 'answer', request: message.request, chips: await this.#answer(message) });
+      case 'pickFiles': {
+        const options = { canSelectMany: true, openLabel: 'Attach', defaultUri: uriOf(this.draft.folder) };
+        return this.attach((await vscode.window.showOpenDialog(options)) ?? []);
       }
-      case 'pickFiles':
-        return this.attach(
-          (await vscode.window.showOpenDialog({
-            canSelectMany: true,
-            openLabel: 'Attach',
-            defaultUri: uriOf(this.draft.folder),
-          })) ?? [],
-        );
       case 'attachUris':
         return this.attach(message.uris.map(uri => vscode.Uri.parse(uri)));
       case 'attachData':
         return this.attach([{ filename: message.name, content: message.bytes, cid: message.cid }]);
       case 'removeFile':
-        return this.#edit({}, this.draft.content.attachments.toSpliced(message.index, 1));
+        return this.#edit({ attachments: this.draft.content.attachments.toSpliced(message.index, 1) });
+      case 'openFile':
+        return this.#openFile(message.row);
+      case 'writeInEditor':
+        return this.writeInEditor();
+      case 'writeHere':
+        return this.#text.close();
       case 'act':
-        return this.#report?.actions?.[message.action]?.();
+        return this.#page.report?.actions?.[message.action]?.();
       case 'discard':
-        return this.draft.isBlank || (await ask('Discard this draft?', 'This cannot be undone.', 'Discard'))
-          ? this.discard()
-          : undefined;
+        return (
+          (this.draft.isBlank || (await ask('Discard this draft?', 'This cannot be undone.', 'Discard'))) &&
+          this.discard()
+        );
       case 'setUpAccount':
         return vscode.commands.executeCommand('sendoff.setUpAccount');
       case 'openLink':
         return openLink(message.url);
-      default:
-        return undefined;
     }
   }
 
-  #fields(): Fields {
-    const { account, from, to, cc, bcc, subject, body, format } = this.draft.content;
-    return { account, from, to, cc, bcc, subject, body, format };
+  /** The page may not have heard yet that a text editor has the body. */
+  #own({ body, ...others }: Typed): Partial<Draft> {
+    return body === undefined || this.#text.isOpen ? others : { ...others, body };
   }
 
   #load(withFields: boolean): void {
-    this.#isReady = true;
-    if (withFields) this.#post({ type: 'load', fields: this.#fields() });
-    this.show(this.#report);
-    if (this.draft.id) this.#post({ type: 'saved', id: this.draft.id });
+    this.#page.load(withFields);
     this.#showAccounts();
     this.#showPreview();
   }
 
-  #edit(fields: Partial<Fields>, attachments = this.draft.content.attachments): void {
-    if (!this.draft.edit({ ...fields, attachments })) return;
+  #edit(changes: Partial<Draft>): boolean {
+    if (!this.draft.edit(changes)) return false;
     // A warning was about the text as it stood.
-    if (this.#report?.points) this.show();
-    this.#showTitle();
+    if (this.#page.report?.points) this.show();
+    this.#page.showTitle();
     this.#autosave();
     this.#showPreview();
     const profile = this.#validProfile();
     if (profile) this.#earlyLogin.renew(profile);
+    return true;
+  }
+
+  async #answer(question: Question): Promise<readonly Chip[]> {
+    if (question.type === 'parse') return this.#recipients.chips(question.text, question.field);
+    return this.#recipients[question.type === 'mention' ? 'people' : 'suggestions'](question.text, this.draft.content);
+  }
+
+  async #sendLater(asScheduled: boolean): Promise<void> {
+    const { sendAt = 0 } = this.draft.content;
+    const at = asScheduled && sendAt > Date.now() ? sendAt : await (await import('./send-later')).pickSendTime(sendAt);
+    if (at) await this.send({ at });
   }
 
   async #attach(sources: readonly (Attachment | vscode.Uri)[]): Promise<void> {
@@ -216,16 +259,16 @@ export class Composer implements Form {
     await Promise.all(sources.map(attach));
   }
 
-  async #postPreview(): Promise<void> {
-    if (!this.#isReady) return;
-    const { html, files } = await previewOf(withSignature(this.draft.content, this.#validProfile()?.signature));
-    const total = files.reduce((sum, { size = 0 }) => sum + size, 0);
-    this.#post({
-      type: 'preview',
-      html,
-      files: files.map(file => fileRow(file, isInOutbox(this.draft.life))),
-      total: `${formatSize(total)} in all`,
-    });
+  async #openFile(row: number): Promise<void> {
+    const file = this.#page.fileAt(row);
+    const { id = '', life } = this.draft;
+    // A posted draft has taken its own files along to the outbox.
+    const hasMoved = file && isInOutbox(life) && path.basename(path.dirname(file.path)) === id;
+    if (file)
+      await openAttachment(
+        hasMoved ? this.needs.store.path('outbox', id, path.basename(file.path)) : file.path,
+        file.name,
+      );
   }
 
   /** A mistake in the settings shows beside the buttons, and in full on Send. */
@@ -236,31 +279,4 @@ export class Composer implements Form {
       return undefined;
     }
   }
-
-  #showTitle(): void {
-    this.panel.title = this.draft.content.subject.trim().slice(0, 40) || 'New Email';
-  }
-
-  #post(message: ToForm): void {
-    if (this.draft.life !== 'closed' && this.#isReady) void this.panel.webview.postMessage(message);
-  }
-}
-
-/** What the user sees counts: unsaved text, or a file of a remote or virtual file system, is read through the editor. */
-async function attachmentFor(uri: vscode.Uri): Promise<Attachment> {
-  const filename = path.posix.basename(uri.path);
-  const unsaved = vscode.workspace.textDocuments.find(
-    document => document.uri.toString() === uri.toString() && (document.isDirty || document.isUntitled),
-  );
-  if (unsaved) return { filename, content: unsaved.getText() };
-  return uri.scheme === 'file' ? { path: uri.fsPath } : { filename, content: await vscode.workspace.fs.readFile(uri) };
-}
-
-/** A posted draft's files have moved to the outbox with it, and are not missing. */
-function fileRow({ name, size, inline, index }: ListedFile, posted: boolean): FileRow {
-  const missing = size === undefined && !posted;
-  const detail = [missing && 'not found', size !== undefined && formatSize(size), inline && 'inline']
-    .filter(Boolean)
-    .join(', ');
-  return { name, detail, missing, index };
 }

@@ -1,12 +1,20 @@
+import path from 'node:path';
 import * as vscode from 'vscode';
 import { newDraft, type Draft } from '../../draft/draft';
 import { MailError } from '../../mail/mail-error';
 import type { Mailbox } from '../../message/address';
-import type { Drafts, SavedDraft } from '../../store/drafts';
-import { folderOf } from '../workspace';
-import { PAGE_OPTIONS } from '../page';
-import { Composer, type FormNeeds } from './composer';
 import { OpenDraft } from '../../office/open-draft';
+import { TextFiles } from '../../office/text-files';
+import type { Drafts, SavedDraft } from '../../store/drafts';
+import { fingerprint } from '../../webview/contract';
+import { PAGE_OPTIONS } from '../page';
+import { folderOf } from '../workspace';
+import { Composer, type FormNeeds, type Opening } from './composer';
+import { fileTabs } from './draft-document';
+import { readPageState } from './form-messages';
+
+const CHANGED_MEANWHILE =
+  'This draft was changed or sent while its form was cut off. What you typed is kept here, as a new one.';
 
 export interface Origin {
   /** Whose settings apply. By default the active editor's. */
@@ -21,54 +29,105 @@ export interface Origin {
 export class Composers {
   /** The one last looked at comes last. */
   readonly #open = new Set<Composer>();
+  readonly #textFiles: TextFiles;
 
-  constructor(private readonly needs: FormNeeds & { readonly drafts: Drafts }) {}
+  constructor(private readonly needs: FormNeeds & { readonly drafts: Drafts }) {
+    // Beside the store. The manifest knows these files by this folder's name.
+    this.#textFiles = new TextFiles(path.join(needs.store.path('drafts'), '..', '..', 'writing'), needs.drafts);
+  }
 
   get latest(): Composer | undefined {
     return [...this.#open].findLast(composer => composer.draft.isEditable);
+  }
+
+  get drafts(): Draft[] {
+    return [...this.#open].map(({ draft }) => draft.content);
   }
 
   showing(id: string): Composer | undefined {
     return [...this.#open].find(composer => composer.draft.id === id);
   }
 
-  async open(draft: Draft, { folder = folderOf(), lineAuthors, files = [] }: Origin = {}): Promise<void> {
-    const composer = this.#add(
-      createPanel(),
-      new OpenDraft(this.needs.drafts, { ...draft, attachments: [] }, folder?.toString()),
-      lineAuthors,
-    );
+  async open(
+    draft: Draft,
+    { folder = folderOf(), lineAuthors, files = [] }: Origin = {},
+    inEditor = prefersEditor(),
+  ): Promise<void> {
+    const open = new OpenDraft(this.needs.drafts, { ...draft, attachments: [] }, folder?.toString());
+    const composer = this.#add(createPanel(), open, { lineAuthors, inEditor: inEditor ? {} : undefined });
     await composer.start([...draft.attachments, ...files]);
   }
 
-  async openSaved(id: string): Promise<void> {
+  async openSaved(id: string, column?: vscode.ViewColumn): Promise<void> {
     const saved = await this.needs.drafts.read(id);
+    const inEditor = saved && ((await this.#leftInEditor(saved)) ?? (prefersEditor() ? {} : undefined));
     if (this.showing(id)) return this.showing(id)?.reveal();
     if (!saved) throw new MailError('input', 'That draft is no longer there. Look in the Sendoff view.');
-    this.#add(createPanel(), this.#reopen(saved));
+    this.#add(createPanel(column), this.#reopen(saved), { inEditor });
   }
 
-  /** After a reload or a restart, the editor brings the tab back, and the store its content. */
+  /** After a reload or a restart, the editor brings the tab back, the store its content, and the page what came since. */
   async restore(panel: vscode.WebviewPanel, state: unknown): Promise<void> {
     const { drafts } = this.needs;
-    const { id } = (state ?? {}) as { id?: unknown };
-    if (typeof id !== 'string') return void this.#add(panel, new OpenDraft(drafts, newDraft(), folderOf()?.toString()));
-    const editable = await drafts.read(id);
-    const saved = editable ?? (await drafts.read(id, 'outbox'));
-    if (saved && !this.showing(id)) this.#add(panel, this.#reopen(saved, editable ? 'written' : 'posted'));
-    else panel.dispose();
+    const { id, stored, unsaved } = readPageState(state);
+    const editable = id ? await drafts.read(id) : undefined;
+    const saved = editable ?? (id ? await drafts.read(id, 'outbox') : undefined);
+    const inEditor = editable && (await this.#leftInEditor(editable));
+    const isFree = saved && !this.showing(saved.id);
+    const typed = { ...(saved?.draft ?? newDraft()), ...unsaved };
+    const hasNews = unsaved && (!saved || fingerprint(typed) !== fingerprint(saved.draft));
+
+    if (isFree && (!hasNews || (editable && fingerprint(editable.draft) === stored))) {
+      const draft = this.#reopen(saved, editable ? 'written' : 'posted');
+      if (hasNews) draft.edit(typed);
+      return this.#add(panel, draft, { inEditor }).start();
+    }
+    if (id && !hasNews) return void panel.dispose();
+    // The stored draft has gone its own way meanwhile, and neither text may replace the other.
+    const draft = new OpenDraft(drafts, newDraft(), saved?.folder ?? folderOf()?.toString());
+    if (hasNews) draft.edit({ ...typed, attachments: [] });
+    const composer = this.#add(panel, draft);
+    if (id) composer.show({ tone: 'warning', text: CHANGED_MEANWHILE });
+    await composer.start(editable?.draft.attachments);
+  }
+
+  /** For the form that has the focus, or else for a new message. */
+  async writeInEditor(): Promise<void> {
+    const file = vscode.window.activeTextEditor?.document.fileName;
+    const composer = [...this.#open].find(one => one.isActive || (file && one.file === file));
+    const folder = folderOf();
+    await (composer?.writeInEditor() ?? this.open(newDraft({ baseDir: folder?.fsPath }), { folder }, true));
+  }
+
+  /** Sends the draft whose text is in the active editor. One whose form is not open yet gets a last look instead. */
+  async sendDocument(): Promise<void> {
+    const file = vscode.window.activeTextEditor?.document.fileName ?? '';
+    const composer = [...this.#open].find(one => one.file === file);
+    const id = this.#textFiles.draftOf(file);
+    composer?.reveal(true);
+    if (composer) return composer.send();
+    if (!id) throw new MailError('input', 'This file is not the text of a draft. Use Send File by Mail for it.');
+    await this.openSaved(id, vscode.ViewColumn.Beside);
+    this.showing(id)?.show({ tone: 'info', text: 'Not sent yet. Check the recipients, then send.' });
   }
 
   async saveAll(): Promise<void> {
     await Promise.allSettled([...this.#open].map(({ draft }) => draft.save()));
   }
 
+  /** A document outlives a restart, and still has the text. */
+  async #leftInEditor({ id, savedAt }: SavedDraft): Promise<Opening['inEditor']> {
+    const shown = fileTabs().find(({ file }) => this.#textFiles.draftOf(file) === id)?.file;
+    const file = shown ?? (await this.#textFiles.newerThan(id, savedAt));
+    return file ? { file } : undefined;
+  }
+
   #reopen({ id, draft, folder }: SavedDraft, life: 'written' | 'posted' = 'written'): OpenDraft {
     return new OpenDraft(this.needs.drafts, draft, folder ?? folderOf()?.toString(), { id, life });
   }
 
-  #add(panel: vscode.WebviewPanel, draft: OpenDraft, lineAuthors?: Origin['lineAuthors']): Composer {
-    const composer = new Composer(this.needs, panel, draft, lineAuthors);
+  #add(panel: vscode.WebviewPanel, draft: OpenDraft, opening: Opening = {}): Composer {
+    const composer = new Composer(this.needs, this.#textFiles, panel, draft, opening);
     this.#open.add(composer);
     panel.onDidChangeViewState(() => panel.active && this.#open.delete(composer) && this.#open.add(composer));
     panel.onDidDispose(() => this.#open.delete(composer));
@@ -76,9 +135,11 @@ export class Composers {
   }
 }
 
-function createPanel(): vscode.WebviewPanel {
+const prefersEditor = () => vscode.workspace.getConfiguration('sendoff').get('writeIn') === 'editor';
+
+function createPanel(column = vscode.ViewColumn.Active): vscode.WebviewPanel {
   // A hidden form keeps its page, and with it the cursor and the undo history.
-  return vscode.window.createWebviewPanel('sendoff.form', 'New Email', vscode.ViewColumn.Active, {
+  return vscode.window.createWebviewPanel('sendoff.form', 'New Email', column, {
     ...PAGE_OPTIONS,
     retainContextWhenHidden: true,
   });

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { FORMATS } from '../../draft/draft';
-import type { FromForm } from '../../webview/contract';
+import { FORMATS, RECIPIENT_FIELDS } from '../../draft/draft';
+import type { FromForm, PageState } from '../../webview/contract';
 
 const text = v.string();
 const texts = v.array(text);
@@ -11,20 +11,30 @@ const Fields = v.object({
   cc: texts,
   bcc: texts,
   subject: text,
-  body: text,
+  body: v.exactOptional(text),
   format: v.picklist(FORMATS),
 });
 
 const Message: v.GenericSchema<FromForm> = v.variant('type', [
   v.object({ type: v.literal('ready'), needsFields: v.boolean() }),
-  v.object({ type: v.picklist(['pickFiles', 'discard', 'setUpAccount']) }),
-  v.object({ type: v.picklist(['edit', 'send', 'sendLater']), fields: Fields }),
-  v.object({ type: v.picklist(['parse', 'suggest']), request: v.number(), text }),
+  v.object({
+    type: v.picklist(['pickFiles', 'discard', 'setUpAccount', 'writeInEditor', 'writeHere', 'unschedule', 'ping']),
+  }),
+  v.object({ type: v.picklist(['edit', 'send', 'sendLater', 'sendAsScheduled']), fields: Fields }),
+  v.object({ type: v.literal('handOver'), way: v.picklist(['app', 'clipboard']), fields: Fields }),
+  v.object({ type: v.literal('copied'), worked: v.boolean() }),
+  v.object({ type: v.literal('parse'), request: v.number(), text, field: v.picklist(RECIPIENT_FIELDS) }),
+  v.object({ type: v.picklist(['suggest', 'mention']), request: v.number(), text }),
   v.object({ type: v.literal('attachData'), name: text, bytes: v.instance(Uint8Array), cid: v.optional(text) }),
   v.object({ type: v.literal('attachUris'), uris: texts }),
   v.object({ type: v.literal('removeFile'), index: v.number() }),
+  v.object({ type: v.literal('openFile'), row: v.number() }),
   v.object({ type: v.literal('act'), action: text }),
   v.object({ type: v.literal('openLink'), url: text }),
 ]);
+
+const State = v.partial(v.object({ id: text, stored: text, unsaved: Fields }));
+
+export const readPageState = (state: unknown): PageState => v.parse(v.fallback(State, {}), state);
 
 export const readFormMessage = (message: unknown): FromForm => v.parse(Message, message);

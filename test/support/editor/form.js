@@ -1,3 +1,6 @@
+import assert from 'node:assert/strict';
+import axe from 'axe-core';
+
 /** The form that is showing, by its labels. */
 export async function currentForm(editor) {
   const frame = await editor.webview('main.form');
@@ -21,4 +24,14 @@ export async function currentForm(editor) {
 export async function newForm(editor, prefill = { to: 'ann@example.test', subject: 'Hello', body: 'Text' }) {
   await editor.command('sendoff.sendEmail', prefill);
   return currentForm(editor);
+}
+
+export async function assertAccessible(frame) {
+  await frame.evaluate(axe.source);
+  // The frame inside shows the message's own HTML, and runs no script, axe's included.
+  const { violations } = await frame.evaluate(() => window.axe.run(document, { iframes: false }));
+  assert.deepEqual(
+    violations.flatMap(({ id, nodes }) => nodes.map(node => `${id} ${node.target}: ${node.any[0]?.message}`)),
+    [],
+  );
 }

@@ -1,0 +1,134 @@
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { withSignature } from '../../draft/draft';
+import { previewOf, type ListedFile } from '../../draft/preview';
+import { spellOutTime } from '../../draft/time-in-words';
+import { formatSize } from '../../message/limits';
+import { isInOutbox } from '../../office/draft-life';
+import type { OpenDraft } from '../../office/open-draft';
+import type { Report } from '../../office/send-flow';
+import { fingerprint, type Fields, type FileRow, type Marks, type ToForm } from '../../webview/contract';
+import { loadPage } from '../page';
+
+/** Puts a draft into the words of the form's page. */
+export class FormPage {
+  readonly #closing = new AbortController();
+  #isReady = false;
+  #report?: Report;
+  #files: readonly ListedFile[] = [];
+  #copied?: (worked: boolean) => void;
+
+  constructor(
+    private readonly panel: vscode.WebviewPanel,
+    extensionUri: vscode.Uri,
+    private readonly draft: OpenDraft,
+    private readonly isInEditor: () => boolean,
+  ) {
+    loadPage(panel, extensionUri, 'form', this.#loadMessage());
+    this.showTitle();
+    draft.events.on('saved', () => this.#showSaved());
+    panel.onDidDispose(() => {
+      this.#closing.abort();
+      this.copied(false);
+    });
+  }
+
+  get report(): Report | undefined {
+    return this.#report;
+  }
+
+  /** Tells a page that has just been built all that it does not know. */
+  load(withFields: boolean): void {
+    this.#isReady = true;
+    if (withFields) this.post(this.#loadMessage());
+    this.show(this.#report);
+    this.#showSaved();
+  }
+
+  post(message: ToForm): void {
+    if (this.#isReady && !this.#closing.signal.aborted) void this.panel.webview.postMessage(message);
+  }
+
+  show(report?: Report): void {
+    this.#report = report;
+    const { actions = {}, lock, refused, ...notice } = report ?? {};
+    const status = 'text' in notice ? { notice: { ...notice, actions: Object.keys(actions) }, lock, refused } : {};
+    this.post({ type: 'status', status, now: Date.now() });
+    this.showMarks();
+  }
+
+  showMarks(body?: string): void {
+    this.post({ type: 'marks', marks: this.#marks(), body });
+  }
+
+  showTitle(): void {
+    if (!this.#closing.signal.aborted) this.panel.title = this.draft.content.subject.trim().slice(0, 40) || 'New Email';
+  }
+
+  async showPreview(signature: string | undefined): Promise<void> {
+    const { signal } = this.#closing;
+    if (!this.#isReady || signal.aborted) return;
+    const preview = await previewOf(withSignature(this.draft.content, signature), { signal }).catch(
+      (error: unknown) => {
+        if (!signal.aborted) throw error;
+      },
+    );
+    if (!preview) return;
+    this.#files = preview.files;
+    const total = preview.files.reduce((sum, { size = 0 }) => sum + size, 0);
+    const files = preview.files.map(file => fileRow(file, isInOutbox(this.draft.life)));
+    this.post({ type: 'preview', html: preview.html, files, total: `${formatSize(total)} in all` });
+  }
+
+  /** A row of the list of files, with where that file is. */
+  fileAt(row: number): { name: string; path: string } | undefined {
+    const { attachments, baseDir = '' } = this.draft.content;
+    const { name, index } = this.#files[row] ?? {};
+    if (name === undefined) return undefined;
+    const file = index === undefined ? { path: path.resolve(baseDir, name) } : attachments[index];
+    return file && 'path' in file ? { name, path: file.path } : undefined;
+  }
+
+  /** Only a page can put HTML on the clipboard, and only while it has the focus. */
+  copy(html: string, text: string): Promise<boolean> {
+    if (!this.#isReady || this.#closing.signal.aborted) return Promise.resolve(false);
+    this.panel.reveal();
+    this.post({ type: 'copy', html, text });
+    return new Promise(resolve => (this.#copied = resolve));
+  }
+
+  copied(worked: boolean): void {
+    this.#copied?.(worked);
+  }
+
+  #showSaved(): void {
+    const { id, stored } = this.draft;
+    if (id && stored) this.post({ type: 'saved', id, fingerprint: fingerprint(stored) });
+  }
+
+  #loadMessage(): ToForm {
+    const { account, from, to, cc, bcc, subject, body, format } = this.draft.content;
+    const fields: Fields = { account, from, to, cc, bcc, subject, body, format };
+    return { type: 'load', fields, marks: this.#marks() };
+  }
+
+  #marks(): Marks {
+    const { writtenBy, sendAt, headers } = this.draft.content;
+    const replyTo = Object.entries(headers).flatMap(([name, value]) => (/^reply-to$/i.test(name) ? value : []));
+    return {
+      writtenBy,
+      replyTo: replyTo.join(', '),
+      scheduled: sendAt ? spellOutTime(sendAt, vscode.env.language) : undefined,
+      inEditor: this.isInEditor(),
+    };
+  }
+}
+
+/** A posted draft's files have moved to the outbox with it, and are not missing. */
+function fileRow({ name, size, inline, index }: ListedFile, posted: boolean): FileRow {
+  const missing = size === undefined && !posted;
+  const detail = [missing && 'not found', size !== undefined && formatSize(size), inline && 'inline']
+    .filter(Boolean)
+    .join(', ');
+  return { name, detail, missing, index };
+}

@@ -1,0 +1,70 @@
+import type { AccountChoice, FileRow, FromForm, HandOver, Status } from './contract';
+import { button, element, iconButton, keyName, labelledButton } from './dom';
+import { fileItems } from './file-list';
+
+/** The ways in which a message can leave the form. */
+export type Exit = 'send' | 'sendLater' | 'sendAsScheduled' | HandOver;
+
+const LABELS = { send: 'Send', app: 'Open in Mail App', clipboard: 'Copy as Formatted Mail' };
+
+/** What stays in view under the message: its files, the notices and the buttons. */
+export class FormFoot {
+  readonly element: HTMLElement;
+  readonly mainButton: HTMLButtonElement;
+  readonly #files = element('ul', { class: 'files', 'aria-label': 'Attachments', hidden: '' });
+  readonly #summary = element('span', { class: 'summary' });
+  readonly #otherExits: Readonly<Record<'sendLater' | HandOver, HTMLButtonElement>>;
+  readonly #editButtons: readonly HTMLButtonElement[];
+  #shownFiles = '';
+
+  constructor(
+    private readonly post: (message: FromForm) => void,
+    leave: (exit?: Exit) => void,
+    notices: readonly HTMLElement[],
+    hint: HTMLElement,
+  ) {
+    this.mainButton = button(LABELS.send, () => leave(), { class: 'primary' });
+    this.#otherExits = {
+      sendLater: labelledButton('history', 'Send Later', () => leave('sendLater')),
+      app: labelledButton('app', LABELS.app, () => leave('app')),
+      clipboard: labelledButton('copy', LABELS.clipboard, () => leave('clipboard')),
+    };
+    this.#editButtons = [
+      iconButton('attach', 'Attach Files', () => post({ type: 'pickFiles' })),
+      iconButton('trash', 'Discard Draft', () => post({ type: 'discard' })),
+    ];
+    const buttons = [this.mainButton, ...Object.values(this.#otherExits), ...this.#editButtons];
+    const bar = element('div', { class: 'bar' }, ...buttons, hint, this.#summary);
+    this.element = element('div', { class: 'foot' }, this.#files, ...notices, bar);
+  }
+
+  showFiles(files: readonly FileRow[], total: string): void {
+    // They come with every preview, and drawing them again would take the focus off a file.
+    if (JSON.stringify(files) === this.#shownFiles) return;
+    this.#shownFiles = JSON.stringify(files);
+    const remove = (index: number) => {
+      this.post({ type: 'removeFile', index });
+      this.#editButtons[0]?.focus();
+    };
+    const open = (row: number) => this.post({ type: 'openFile', row });
+    const items = fileItems(files, { icon: 'close', verb: 'Remove', run: remove }, open);
+    this.#files.replaceChildren(...items, element('li', { class: 'detail' }, total));
+    this.#files.hidden = files.length === 0;
+  }
+
+  setState(lock: Status['lock'], account: AccountChoice | undefined): void {
+    const { handOver, summary = '' } = account ?? {};
+    const label = LABELS[handOver ?? 'send'];
+    if (this.mainButton.textContent !== label) this.mainButton.textContent = label;
+    this.mainButton.title = `${label} (${keyName('Enter')})`;
+    for (const [exit, control] of Object.entries(this.#otherExits))
+      control.hidden = exit === handOver || (exit === 'sendLater' && handOver !== undefined);
+    this.#summary.textContent = this.#summary.title = summary;
+
+    for (const control of [...this.#editButtons, ...this.#files.querySelectorAll<HTMLButtonElement>('button.quiet')])
+      control.disabled = lock !== undefined;
+    // Not `disabled`, which would take the focus away from the button that was just pressed.
+    for (const control of [this.mainButton, ...Object.values(this.#otherExits)])
+      control.ariaDisabled = String(lock === 'busy');
+  }
+}

@@ -1,0 +1,19 @@
+import assert from 'node:assert/strict';
+import { newDraft } from '../../../src/draft/draft.ts';
+import { previewOf } from '../../../src/draft/preview.ts';
+import { blocksOf, unchanged } from '../../../src/webview/preview-blocks.ts';
+
+const blocks = async (body, format) => blocksOf((await previewOf(newDraft({ body, format }))).html);
+
+describe("the preview's blocks", () => {
+  it('differ only where the text does, though the lines below have moved', async () => {
+    const rest = '\n\n- a\n  - <p>\n\n---\n\n```js\nlet a;\n```\n\n| a |\n| - |\n| 1 |\n\n> b';
+    const [before, after] = [await blocks(`# Title\n\nOne${rest}`), await blocks(`# Title\n\nOne\nTwo${rest}`)];
+    assert.equal(after.sources.length, 7);
+    assert.deepEqual(unchanged(before.sources, after.sources), [1, 5]);
+    assert.notDeepEqual(before.lines, after.lines);
+  });
+
+  it('are not looked for in HTML of other origin', async () =>
+    assert.equal(await blocks('<div><p>a</p><p>b</p></div>', 'html'), undefined));
+});
