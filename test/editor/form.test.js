@@ -150,8 +150,7 @@ inTheEditor('the form', () => {
 
   it('shows who wrote a draft and all who would get it, opens its links as written, and copies it', async () => {
     await editor.configure({ groups });
-    const { port } = await listen(http.createServer((_, response) => response.end()));
-    const url = `http://127.0.0.1:${port}/a%2Fb?q=1%2B1%262`;
+    const url = 'https://example.test/a%2Fb?q=1%2B1%262';
     const fields = { to: ['team'], subject: 'Notes', body: `**See** [this](${url})`, writtenBy: 'assistant' };
     const { id } = await (await openShelves(editor.store)).drafts.create(newDraft(fields));
     await editor.command('sendoff.message.open', { kind: 'drafts', id });
@@ -168,10 +167,11 @@ inTheEditor('the form', () => {
     await editor.page.keyboard.press('ControlOrMeta+V');
     await until(async () => (await form.field('Message').inputValue()).split(fields.body).length === 3);
 
-    // In a remote window the editor would forward the port, so the link is caught where the browser is asked for it.
-    await editor.page.evaluate(() => (window.open = url => void (window.opened = url)));
+    // The desktop gives a link to the system, out of a test's sight. The browser's is caught before it is opened.
+    if (!editor.page.url().startsWith('http')) return;
+    await editor.page.evaluate(() => void (window.open = url => void (window.opened = url)));
     await form.preview.getByRole('link').first().click();
-    assert.match(await until(() => editor.page.evaluate(() => window.opened)), /\/a%2Fb\?q=1%2B1%262$/);
+    assert.equal(await until(() => editor.page.evaluate(() => window.opened)), url);
   });
 
   it('previews HTML with its styles, but runs no script and loads nothing', async () => {
