@@ -1,4 +1,4 @@
-import { defaultSender, proxyForDisplay, resolveAccount, type ResolvedAccount } from '../mail/account';
+import { defaultSender, overlay, proxyForDisplay, resolveAccount, type ResolvedAccount } from '../mail/account';
 import { MailError } from '../mail/mail-error';
 import { parseAddressList } from '../message/address-list';
 import type { ImapSettings, Profile } from './profile';
@@ -31,7 +31,7 @@ export function readProfile(
   }
   const layers = accountLayers(settings, name);
   const laidOver = { ...layers.workspace, ...overrides };
-  const merged = { ...besideServer(layers.user, laidOver), ...laidOver };
+  const merged = overlay({ ...besideServer(layers.user, laidOver), ...layers.workspace }, overrides);
   const account = accountOf(merged, withoutServer);
   const signIn = merged.signIn ?? (account.adapter === 'graph' ? 'microsoft' : 'password');
   if (signIn === 'microsoft') requireMicrosoftServer(account, settings);

@@ -24,6 +24,11 @@ export function registerEntryPoints(context: vscode.ExtensionContext, doors: () 
   const check = () => void startBackgroundWork().catch(reportError);
   const timer = setInterval(check, OUTBOX_CHECK_INTERVAL);
   check();
+  const offerCommand = async () =>
+    (await import('./terminal/command-on-path')).offerCommand(context, async line =>
+      (await (await doors()).terminal())(line),
+    );
+  setImmediate(() => void offerCommand().catch(reportError));
 
   context.subscriptions.push(
     { dispose: () => clearInterval(timer) },
@@ -40,6 +45,7 @@ export function registerEntryPoints(context: vscode.ExtensionContext, doors: () 
     vscode.window.registerWebviewPanelSerializer('sendoff.form', {
       deserializeWebviewPanel: async (panel, state: unknown) => (await doors()).restoreForm(panel, state),
     }),
+    vscode.lm.registerTool('sendoff_draft_email', { invoke: async ({ input }) => (await doors()).draftEmail(input) }),
     ...registerView(doors),
   );
 }

@@ -8,6 +8,7 @@ import { Consent, type Extension } from '../office/consent';
 import type { HandOver } from '../office/hand-over';
 import type { Notices } from '../office/notices';
 import { PostOffice } from '../office/post-office';
+import type { Forms } from '../office/proposals';
 import { openShelves } from '../office/shelves';
 import type { Target } from '../office/stored-mail';
 import { microsoftSignIn } from './accounts/microsoft';
@@ -16,7 +17,7 @@ import { announce, announceLocked } from './mailbox/announce';
 import { InboxListeners } from './mailbox/inbox-listeners';
 import { showOutboxStatus } from './mailbox/status-bar';
 import { questions, tell, warn } from './notifications';
-import { folderOf, settingsFor } from './workspace';
+import { folderOf, settingsFor, uriOf } from './workspace';
 
 /** The ways into a window, which is all that activation knows of it. */
 export type Doors = Awaited<ReturnType<typeof wire>>;
@@ -87,6 +88,13 @@ export async function wire(context: vscode.ExtensionContext) {
     const { RuleWatcher } = await import('./tasks/rule-watcher');
     return own(new RuleWatcher(await taskMailer(), notices));
   });
+  const forms = async (): Promise<Forms> => {
+    const all = await composers();
+    return { drafts: () => all.drafts, open: (draft, folder) => all.open(draft, { folder: uriOf(folder) }) };
+  };
+  const terminal = lazily(async () =>
+    (await import('./terminal/take-calls')).takeCalls({ postOffice, consent, settingsFor, forms }),
+  );
 
   const files = () => import('./sources/files');
   const inboxCommands = () => import('./mailbox/inbox-commands');
@@ -118,6 +126,8 @@ export async function wire(context: vscode.ExtensionContext) {
     commands,
     view,
     watchRules: rules,
+    terminal,
+    draftEmail: async (input: unknown) => (await import('./chat/draft-tool')).draftEmail(input, await forms()),
     restoreForm: async (panel: vscode.WebviewPanel, state: unknown) => (await composers()).restore(panel, state),
     async taskTerminal(task: vscode.Task, definition: vscode.TaskDefinition) {
       const { mailTask } = await import('./tasks/mail-task');

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { PREFERENCE_SETTINGS } from '../accounts/preferences';
 import { LAYERED_SETTINGS, type Layer, type Settings } from '../accounts/settings';
 import type { SettingsFor } from '../accounts/surroundings';
-import { accountFromEnvironment } from '../mail/account';
+import { webProxyFromEnvironment } from '../mail/account';
 
 /** The settings of one folder, read afresh each time, so that a change applies at once. */
 export function readSettings(folder: vscode.Uri | undefined): Settings {
@@ -31,7 +31,7 @@ export function readSettings(folder: vscode.Uri | undefined): Settings {
 function webProxy(): Settings['web'] {
   const read = <T>(name: string) => vscode.workspace.getConfiguration('http').inspect<T>(name)?.globalValue;
   if (read('proxySupport') === 'off') return {};
-  const { webProxy, noProxy } = accountFromEnvironment(process.env);
+  const { webProxy, noProxy } = webProxyFromEnvironment(process.env);
   return { webProxy: read<string>('proxy') || webProxy, noProxy: read<string[]>('noProxy')?.join() || noProxy };
 }
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { readProfile, secretCommand } from '../../../src/accounts/read-profile.ts';
 import { runSecretCommand } from '../../../src/accounts/secret-command.ts';
 import { accountNames, readGroups } from '../../../src/accounts/settings.ts';
-import { readNearestSettings } from '../../../src/accounts/settings-file.ts';
+import { readSettingsFiles } from '../../../src/accounts/settings-file.ts';
 import { failure } from '../../support/messages.js';
 import { scratch } from '../../support/scratch.js';
 
@@ -99,7 +99,7 @@ describe('settings', () => {
 
 describe('a settings file', () => {
   const read = async content =>
-    readNearestSettings(path.join(scratch({ '.vscode/settings.json': content, 'a/b/c': '' }), 'a/b'));
+    readSettingsFiles('', path.join(scratch({ '.vscode/settings.json': content, 'a/b/c': '' }), 'a/b'));
 
   it('is found above, with comments, nesting, a trailing comma and any byte-order mark', async () => {
     const text = '\ufeff{ // ours\n "sendoff.smtp": { "host": "é" }, "sendoff.groups": { "a.b": "x" }, "other": 1, }';
