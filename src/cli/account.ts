@@ -4,9 +4,9 @@ import { pathToFileURL } from 'node:url';
 import type { Profile } from '../accounts/profile';
 import { readProfile, type SecretCommand } from '../accounts/read-profile';
 import { hasServer, secretSource, type OwnWord, type Secret, type SecretSource } from '../accounts/secret-source';
-import { accountLayers, readGroups } from '../accounts/settings';
+import { accountLayers, readGroups, type AccountSettings } from '../accounts/settings';
 import { readSettingsFiles, userSettingsFile, type SettingsFiles } from '../accounts/settings-file';
-import { accountFromEnvironment, resolveAccount } from '../mail/account';
+import { accountFromEnvironment, overlay, resolveAccount } from '../mail/account';
 import type { MailAdapter } from '../mail/adapter';
 import { Mail } from '../mail/mail';
 import { MailError, messageOf } from '../mail/mail-error';
@@ -21,9 +21,11 @@ export type { ChosenAccount };
  */
 export async function chooseAccount(flags: ChoiceFlags, { workspace = true } = {}): Promise<ChosenAccount> {
   const { password, accessToken, webProxy, noProxy, ...environment } = accountFromEnvironment(process.env);
-  const fields = { ...environment, ...accountFromFlags(flags) };
+  const fields = overlay<AccountSettings>(environment, accountFromFlags(flags));
   const own = { fields, command: commandFromFlags(flags), secret: { password, accessToken } };
-  const settings = await readSettingsFiles(userSettingsFile(), workspace ? process.cwd() : undefined);
+  const files = await readSettingsFiles(userSettingsFile(), workspace ? process.cwd() : undefined);
+  // Whoever names a server means SMTP, even if their usual account is Graph or sendmail.
+  const settings = fields.host ? { ...files, user: { ...files.user, adapter: undefined } } : files;
   const groups = readGroups(settings);
   const inEditor = Boolean(process.env.SENDOFF_WINDOW);
   if (inEditor || flags.review) {

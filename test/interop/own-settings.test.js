@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { cleanUp } from '../support/cleanup.js';
-import { sendoff } from '../support/command.js';
+import { accountFlags, sendoff } from '../support/command.js';
 import { PASSWORD, startMailServer, USER } from '../support/mail-server.js';
 import { scratch, scratchFile } from '../support/scratch.js';
 
@@ -50,10 +50,12 @@ describe("the command, with the user's own settings file", () => {
     assert.equal(code, 0);
   });
 
-  it('loads the adapter module that it names', async () => {
+  it('loads the adapter module that it names, unless a flag names a server', async () => {
     const files = { 'mine.mjs': 'export default { send: async () => ({ response: "by mine" }) };' };
     const own = withSettings({ adapter: '~/mine.mjs', from: USER }, files);
     assert.match((await sendoff(['send', '--to', 'ann@example.test'], { env: own })).stdout, /by mine/);
+    const flags = accountFlags((await startMailServer({ login: false })).account);
+    assert.match((await sendoff(['send', '--to', 'ann@example.test', ...flags], { env: own })).stdout, /Queued/);
   });
 
   it('refuses --review outside the editor', async () => {
