@@ -1,6 +1,7 @@
 // A message that someone else has written, kept as its bytes. Its text is latin1: one character is one byte.
 import { isUtf8 } from 'node:buffer';
-import { addressParser, decodeWords } from 'postal-mime';
+import libmime from 'libmime';
+import addressparser from 'nodemailer/lib/addressparser';
 import { isAscii, type Mailbox } from '../message/address';
 import type { Envelope, RenderedMessage } from '../message/content';
 
@@ -54,15 +55,15 @@ export function valuesOf(headers: readonly string[], ...names: string[]): string
 export const without = (headers: readonly string[], ...names: string[]): string[] =>
   headers.filter(header => !names.includes(nameOf(header)));
 
-export const subjectOf = (headers: readonly string[]): string => decodeWords(valuesOf(headers, 'subject')[0] ?? '');
+export const subjectOf = (headers: readonly string[]): string =>
+  libmime.decodeWords(valuesOf(headers, 'subject')[0] ?? '');
 
 export const idsIn = (text: string): string[] => text.match(/<[^<>\s]+>/g) ?? [];
 
 /** An RFC 5322 list, as programs write it. The addresses are not checked: one may be a bare user name. */
 export function mailboxesIn(list: string): Mailbox[] {
-  return addressParser(list)
-    .flatMap(entry => entry.group ?? [entry])
-    .map(({ name, address }) => (address ? { name, address } : { name: '', address: name }))
+  return addressparser(list, { flatten: true })
+    .map(({ name, address }) => (address ? { name: libmime.decodeWords(name), address } : { name: '', address: name }))
     .filter(({ address }) => address);
 }
 

@@ -30,7 +30,7 @@ const PORTABLE = [
   '--dst-prefix=b/',
   '--submodule=short',
 ];
-const AS_PATCH = [...PORTABLE, '--unified=3'];
+export const AS_PATCH = [...PORTABLE, '--unified=3'];
 const AS_STAT = [...PORTABLE, '--stat=72'];
 const COMMIT_FORMAT = '%h%x00%s%x00%aN%x00%ar';
 

@@ -1,0 +1,182 @@
+import path from 'node:path';
+import { createInterface } from 'node:readline';
+import { buffer } from 'node:stream/consumers';
+import { senderFor } from '../accounts/sender';
+import { repositoryRoot } from '../git/repository';
+import { askGit } from '../git/run-git';
+import { cancelled, MailError, messageOf } from '../mail/mail-error';
+import { formatMailbox, type Mailbox } from '../message/address';
+import { readTextFile } from '../message/decode-text';
+import { openShelves } from '../office/shelves';
+import { branchOf, commitsIn, spanOf, unpublishedCommits } from '../series/commits';
+import { recallChoices, rememberRound } from '../series/memory';
+import { OwnOutbox } from '../series/own-outbox';
+import { checkPlan, planSeries, type Plan, type Request } from '../series/plan';
+import { postSeries, requireFaithfulAccount, type Resumption } from '../series/posting';
+import { subjectsLeft } from '../series/progress';
+import { openProject, type Project } from '../series/project';
+import type { Attempt } from '../store/dispatcher';
+import type { Entry } from '../store/outbox';
+import { chooseAccount, type ChosenAccount } from './account';
+import { ACCOUNT_FLAGS } from './account-flags';
+import { interruptible } from './deliver';
+import { EXIT, UsageError } from './exit-code';
+import { flag, numberFlag, parseCommandLine, text, texts, type Flags } from './flags';
+
+const PATCH_FLAGS = {
+  ...ACCOUNT_FLAGS,
+  from: text,
+  to: texts,
+  cc: texts,
+  bcc: texts,
+  cover: text,
+  reroll: { ...text, short: 'v' },
+  'subject-prefix': text,
+  'in-reply-to': text,
+  rehearse: flag,
+  partial: flag,
+  'dry-run': flag,
+  yes: { ...flag, short: 'y' },
+  continue: flag,
+  arrived: flag,
+  resend: flag,
+  abort: flag,
+} as const;
+type PatchFlags = Flags<typeof PATCH_FLAGS>;
+
+export async function patches(args: readonly string[]): Promise<number> {
+  const { flags, range, way } = readArguments(args);
+  const root = await repositoryRoot(process.cwd());
+  const gitFolder = root && (await askGit(root, ['rev-parse', '--git-common-dir']));
+  if (!root || !gitFolder)
+    throw new MailError('input', 'This folder is in no git repository. Go to one, and check that git is installed.');
+  const branch = await branchOf(root, range);
+  const openOutbox = async () => new OwnOutbox(await openShelves(path.resolve(root, gitFolder, 'sendoff')), branch);
+  if (flags.abort) {
+    console.error(`Dropped:${listed(subjectsLeft(await (await openOutbox()).abort()))}`);
+    return EXIT.ok;
+  }
+  const chosen = await chooseAccount(flags);
+  requireFaithfulAccount(chosen.account);
+  const outbox = flags['dry-run'] ? undefined : await openOutbox();
+  if (outbox && way) return send(outbox, await outbox.resume(way, flags.partial), chosen, flags);
+
+  const project = await openProject(root, chosen.groups, flags['trust-workspace'] ?? false);
+  const request = await requestOf(project, chosen, flags, branch, range);
+  const begun = await outbox?.begun(request);
+  if (outbox && begun) {
+    if (begun.length > 0) await confirm(flags, `This series was begun earlier. Still to go:${listed(begun)}`);
+    return send(outbox, begun.length > 0 ? await outbox.resume('continue', flags.partial) : undefined, chosen, flags);
+  }
+
+  const plan = await planSeries(project, request);
+  await checkPlan(project, plan);
+  if (!outbox) return printMbox(plan, describe(plan, project));
+  await confirm(flags, describe(plan, project));
+  const profile = {
+    name: flags.account ?? '',
+    account: chosen.account,
+    signIn: 'password',
+    workspaceChanges: [],
+  } as const;
+  return send(outbox, await postSeries(outbox.shelves, root, plan, { profile, partial: flags.partial }), chosen, flags);
+}
+
+function readArguments(args: readonly string[]) {
+  // As for git, -3 means the last three commits.
+  const isCount = (word: string) => /^-\d+$/.test(word);
+  const { values: flags, positionals } = parseCommandLine(
+    args.filter(word => !isCount(word)),
+    PATCH_FLAGS,
+  );
+  const [range, extra] = [...positionals, ...args.filter(isCount)];
+  if (extra) throw new UsageError(`Give one range of commits, not both "${range}" and "${extra}".`);
+  const steps = (['continue', 'arrived', 'resend', 'abort', 'dry-run'] as const).filter(name => flags[name]);
+  if (steps.length > 1) throw new UsageError(`Give only one of --${steps.join(' and --')}.`);
+  const way: Resumption | undefined = steps.find(name => name !== 'abort' && name !== 'dry-run');
+  return { flags, range, way };
+}
+
+async function requestOf(
+  project: Project,
+  chosen: ChosenAccount,
+  flags: PatchFlags,
+  branch?: string,
+  range?: string,
+): Promise<Request> {
+  const { root, settings } = project;
+  const commits = await (range ? commitsIn(root, range) : unpublishedCommits(root));
+  if (commits.length === 0) {
+    const problem = range ? `There is no commit to send in ${range}.` : 'No commit was found that is not upstream.';
+    throw new MailError('input', { problem, cure: 'Name commits as in main..HEAD, or -3 for the last three.' });
+  }
+  const span = await spanOf(root, commits);
+  const last = await recallChoices(project, { branch, range: span.range });
+  const choices = {
+    to: flags.to ?? last.to,
+    cc: flags.cc ?? last.cc,
+    cover: flags.cover === undefined ? last.cover : await readTextFile(flags.cover),
+    version: numberFlag('reroll', flags.reroll?.replace(/^v/, ''), 1, 999) ?? last.version,
+    prefix: flags['subject-prefix'] ?? last.prefix,
+    inReplyTo: flags['in-reply-to'] ?? '',
+  };
+  const from = flags.from ?? settings.from ?? (await senderFor(chosen.account, root));
+  return { span, branch, choices, from, bcc: flags.bcc, rehearsal: flags.rehearse };
+}
+
+/** Commits come from other people too, and must not steer the terminal. */
+const printable = (line: string) => line.replace(/\p{Cc}/gu, ' ');
+const listed = (lines: readonly string[]) => lines.map(line => `\n  ${printable(line)}`).join('');
+
+function describe({ sender, messages, warnings, rehearsal }: Plan, { programs }: Project): string {
+  const row = (name: string, people: readonly string[]) => (people.length > 0 ? `${name}: ${people.join(', ')}` : []);
+  const names = (people: readonly Mailbox[]) => people.map(formatMailbox);
+  return [
+    printable(`From: ${formatMailbox(sender)}`),
+    ...messages.map(({ to, cc, rendered: { subject, envelope } }) => {
+      const rows = [row('To', names(to)), row('Cc', names(cc)), row('Bcc', envelope.bcc)];
+      return printable(subject) + listed(rows.flat());
+    }),
+    ...warnings.map(warning => printable(`Warning: ${warning}`)),
+    ...programs.skipped.map(
+      name => `Warning: ${name} was not run. If you trust this repository, add --trust-workspace.`,
+    ),
+    ...(rehearsal ? [`This is a rehearsal: only ${sender.address} gets it.`] : []),
+  ].join('\n');
+}
+
+async function confirm({ yes, json }: PatchFlags, whatWillGo: string): Promise<void> {
+  (json ? console.error : console.log)(whatWillGo);
+  if (yes) return;
+  const reader = createInterface({ input: process.stdin, terminal: false });
+  process.stderr.write('Send? [y/N] ');
+  const answer = await new Promise<string | void>(resolve => reader.once('line', resolve).once('close', resolve));
+  reader.close();
+  if (answer === undefined) throw new UsageError('Nobody answered, so nothing was sent. To send unasked, add --yes.');
+  if (!/^\s*y(es)?\s*$/i.test(answer)) throw cancelled();
+}
+
+/** For `git am`, b4 or a mail program. */
+async function printMbox({ messages }: Plan, summary: string): Promise<number> {
+  console.error(summary);
+  for (const { rendered } of messages) {
+    const mail = (await buffer(rendered.stream())).toString('latin1').replaceAll('\r\n', '\n');
+    process.stdout.write(`From sendoff Mon Sep 17 00:00:00 2001\n${mail}\n`, 'latin1');
+  }
+  return EXIT.ok;
+}
+
+/** Without an entry, the last of it had gone already. */
+async function send(outbox: OwnOutbox, entry: Entry | undefined, chosen: ChosenAccount, flags: PatchFlags) {
+  if (!entry) console.error('All of the series has been sent.');
+  const verb = chosen.account.adapter === 'local' ? 'Caught by Local Inbox:' : 'Sent';
+  const onStep = async ({ entry, receipt }: Attempt) => {
+    await rememberRound(entry, receipt?.response).catch(error => console.error(`sendoff: ${messageOf(error)}`));
+    for (const { address, reply } of receipt?.rejected ?? [])
+      console.error(`sendoff: not sent to ${address}: ${reply.toString()}`);
+    if (receipt) console.log(flags.json ? JSON.stringify(receipt) : `${verb} ${printable(entry.subject)}`);
+  };
+  if (entry)
+    await interruptible(flags, options => outbox.send(entry, () => chosen.withSecret(), { ...options, onStep }));
+  return EXIT.ok;
+}

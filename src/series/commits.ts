@@ -1,0 +1,95 @@
+// Which commits make a series, and what they stand on.
+import path from 'node:path';
+import { askGit } from '../git/run-git';
+import { MailError } from '../mail/mail-error';
+import { gitOr, inScratchFolder, NO_HOOKS } from './git-calls';
+
+/** Tried in turn where the branch tracks nothing, or tracks the user's own copy of it. */
+const MAIN_LINES = ['upstream/HEAD', 'origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];
+
+/** Commits that follow one another. */
+export interface Span {
+  /** For git: `parent..tip`, or only the tip if they start the history. */
+  readonly range: string;
+  /** Oldest first. */
+  readonly commits: readonly string[];
+  /** The last commit before them that others have. */
+  readonly base?: string;
+}
+
+/** Oldest first, without merges and empty commits, which have no patch. `range` is read as `git format-patch` does. */
+export async function commitsIn(root: string, range: string): Promise<string[]> {
+  const revisions = /^-\d+$/.test(range)
+    ? [range, 'HEAD']
+    : ['--end-of-options', /\.\.|\^[!-]/.test(range) ? range : `${range}..HEAD`];
+  const list = ['rev-list', '--no-merges', '--topo-order', '--reverse', '--full-history', ...revisions, '--', '.'];
+  return (await gitOr('Name commits as in main..HEAD, or -3 for the last three.', root, list)).match(/\w+/g) ?? [];
+}
+
+/** The branch at the end of the range, else the one that is checked out. */
+export async function branchOf(root: string, range = ''): Promise<string | undefined> {
+  const tip = /(?:\.\.+|^(?=.*\^[!-]))([^-^][^^]*)/.exec(range)?.[1];
+  const named = tip && (await askGit(root, ['rev-parse', '--symbolic-full-name', tip]));
+  return /^refs\/heads\/(.+)/.exec(named ?? '')?.[1] ?? askGit(root, ['branch', '--show-current']);
+}
+
+export async function unpublishedCommits(root: string): Promise<string[]> {
+  const upstream = await upstreamOf(root, 'HEAD');
+  return upstream ? commitsIn(root, upstream) : [];
+}
+
+export async function spanOf(root: string, picked: readonly string[]): Promise<Span> {
+  if (picked.length === 0) throw new MailError('input', 'There is no commit to send. Choose at least one.');
+  const listing = await gitOr(
+    'Choose the commits again.',
+    root,
+    ['rev-list', '--no-walk=unsorted', '--parents', '--stdin'],
+    {
+      input: picked.join('\n'),
+    },
+  );
+  const rows = listing.match(/.+/g)?.map(line => line.split(' ')) ?? [];
+  const hashes = rows.map(([hash = '']) => hash);
+  const parent = rows[0]?.[1];
+  const hasGap = rows.some((row, index) => index > 0 && row[1] !== hashes[index - 1]);
+  const commits = hasGap ? await closeGaps(root, hashes, parent) : hashes;
+  const tip = commits.at(-1) ?? '';
+  if (!parent) return { range: tip, commits };
+  const upstream = await upstreamOf(root, tip);
+  const base = upstream && (await askGit(root, ['merge-base', upstream, parent]));
+  return { range: `${parent}..${tip}`, commits, base: base ?? parent };
+}
+
+async function upstreamOf(root: string, tip: string): Promise<string | undefined> {
+  const resolve = (name: string) => askGit(root, ['rev-parse', '--verify', '--quiet', `${name}^{commit}`]);
+  const tracked = await resolve('@{upstream}');
+  if (tracked && (await askGit(root, ['rev-list', '-1', `${tracked}..${tip}`]))) return tracked;
+  for (const name of MAIN_LINES) {
+    const found = await resolve(name);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/**
+ * Copies the commits into one line, as a maintainer will apply them, and so proves that they do apply. The user's
+ * branch, index and files are not touched.
+ */
+function closeGaps(root: string, picked: readonly string[], start: string | undefined): Promise<string[]> {
+  return inScratchFolder(async folder => {
+    const env = { ...NO_HOOKS, GIT_INDEX_FILE: path.join(folder, 'index') };
+    const copies: string[] = [];
+    for (const hash of picked) {
+      const cure = `The commit ${hash.slice(0, 12)} builds on a merge, or on a commit that is left out. Include that, or rebase.`;
+      const run = (args: string[], input = '') => gitOr(cure, root, args, { env, input: Buffer.from(input, 'latin1') });
+      const parent = copies.at(-1) ?? start;
+      await run(['read-tree', parent ?? '--empty']);
+      const diff = await run(['diff-tree', '--patch', '--binary', '--root', hash]);
+      await run(['apply', '--cached', '--whitespace=nowarn'], diff);
+      const head = `tree ${await run(['write-tree'])}${parent ? `parent ${parent}\n` : ''}`;
+      const copy = (await run(['cat-file', 'commit', hash])).replace(/^[^]*?\n(?=author )/, head);
+      copies.push((await run(['hash-object', '-t', 'commit', '-w', '--stdin'], copy)).trim());
+    }
+    return copies;
+  });
+}

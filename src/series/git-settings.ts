@@ -1,0 +1,75 @@
+// The keys of git's configuration that `git send-email` reads.
+import { askGit } from '../git/run-git';
+
+const BODY_KINDS = ['sob', 'bodycc', 'misc-by'];
+const STANDS_FOR: Record<string, string[]> = {
+  body: BODY_KINDS,
+  all: [...BODY_KINDS, 'author', 'self', 'cc', 'cccmd'],
+};
+
+export interface GitSettings {
+  readonly from?: string;
+  readonly envelopeSender?: string;
+  readonly to: readonly string[];
+  readonly cc: readonly string[];
+  readonly bcc: readonly string[];
+  readonly toCmd?: string;
+  readonly ccCmd?: string;
+  /** The cover letter's own To, or Cc, goes on every patch. */
+  readonly toCover: boolean;
+  readonly ccCover: boolean;
+  /** The kinds of automatic Cc that are off, by the names of `suppressCc`. */
+  readonly suppressed: ReadonlySet<string>;
+  readonly thread: boolean;
+  readonly chainReplyTo: boolean;
+  readonly validate: boolean;
+  /** For a server that takes no 8-bit mail. */
+  readonly alwaysEncode: boolean;
+  readonly aliasFiles: readonly string[];
+  readonly aliasFileType?: string;
+  readonly subjectPrefix: string;
+  readonly forceInBodyFrom: boolean;
+  /** The address of a message in the list's archive, with %s for its id. */
+  readonly linkMask?: string;
+}
+
+export async function readGitSettings(root: string): Promise<GitSettings> {
+  const listing = (await askGit(root, ['config', '--null', '--get-regexp', '^(sendemail|format|b4)\\.'])) ?? '';
+  // A key without a value is a switch that is on.
+  const entries = listing.split('\0').map(entry => /^(.*)\n([^]*)/.exec(entry)?.slice(1) ?? [entry, 'true']);
+  const valuesOf = (key: string) => entries.flatMap(([name, value = '']) => (name === key ? value : []));
+  const identity = valuesOf('sendemail.identity').at(-1);
+  const all = (key: string) => {
+    const own = identity ? valuesOf(`sendemail.${identity}.${key}`) : [];
+    return own.length > 0 ? own : valuesOf(`sendemail.${key}`);
+  };
+  const text = (key: string) => all(key).at(-1) || undefined;
+  const isOn = (values: string[], byDefault: boolean) =>
+    values.length === 0 ? byDefault : !/^(false|no|off|0|)$/i.test(values.at(-1) ?? '');
+
+  const suppressed = new Set(all('suppresscc').flatMap(kind => STANDS_FOR[kind] ?? kind));
+  const suppress = (kind: string, yes: boolean) => (yes ? suppressed.add(kind) : suppressed.delete(kind));
+  suppress('self', isOn(all('suppressfrom'), suppressed.has('self')));
+  suppress('sob', !isOn([...all('signedoffcc'), ...all('signedoffbycc')], !suppressed.has('sob')));
+  return {
+    from: text('from'),
+    envelopeSender: text('envelopesender') === 'auto' ? undefined : text('envelopesender'),
+    to: all('to'),
+    cc: all('cc'),
+    bcc: all('bcc'),
+    toCmd: text('tocmd'),
+    ccCmd: suppressed.has('cccmd') ? undefined : text('cccmd'),
+    toCover: isOn(all('tocover'), false),
+    ccCover: isOn(all('cccover'), false),
+    suppressed,
+    thread: isOn(all('thread'), true),
+    chainReplyTo: isOn(all('chainreplyto'), false),
+    validate: isOn(all('validate'), true),
+    alwaysEncode: ['7bit', 'quoted-printable', 'base64'].includes(text('transferencoding') ?? ''),
+    aliasFiles: all('aliasesfile'),
+    aliasFileType: text('aliasfiletype'),
+    subjectPrefix: valuesOf('format.subjectprefix').at(-1) ?? 'PATCH',
+    forceInBodyFrom: isOn(valuesOf('format.forceinbodyfrom'), false),
+    linkMask: valuesOf('b4.linkmask').at(-1),
+  };
+}
