@@ -13,8 +13,10 @@ const COMMANDS = new Map<string, (args: readonly string[]) => Promise<number>>([
 ]);
 
 async function main(args: readonly string[]): Promise<number> {
-  const own = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
   const [name = '', ...rest] = args;
+  // The words of the command that `run` starts are not ours.
+  const end = name === 'run' ? (await import('./run-flags')).splitAtCommand(rest).own.length + 1 : args.indexOf('--');
+  const own = end < 0 ? args : args.slice(0, end);
   try {
     if (name === '--version') return print(`${version}\n`);
     if (name === 'help' || name === '-h' || own.includes('--help') || own[1] === '-h') return print(HELP);

@@ -32,7 +32,8 @@ export async function wire(context: vscode.ExtensionContext) {
   useGitPath(() => vscode.workspace.getConfiguration('git').get('path'));
   const shelves = await openShelves(stored('store'));
   const { store, drafts, outbox, sent } = shelves;
-  const log = own(vscode.window.createOutputChannel('Sendoff', { log: true }));
+  // Not disposed of: the editor does that as `deactivate` begins, and a send that is finishing still writes to it.
+  const log = vscode.window.createOutputChannel('Sendoff', { log: true });
   const inbox = own(new InboxListeners(store, log));
   const credentials = new Credentials({
     secrets,
@@ -105,6 +106,8 @@ export async function wire(context: vscode.ExtensionContext) {
     sendFile: async (...chosen: unknown[]) => (await files()).sendFile(await composers(), ...chosen),
     attachFiles: async (...chosen: unknown[]) => (await files()).attachFiles(await composers(), ...chosen),
     sendChanges: async (source: never) => (await import('./sources/changes')).sendChanges(await composers(), source),
+    writeInEditor: async () => (await composers()).writeInEditor(),
+    sendDocument: async () => (await composers()).sendDocument(),
     setUpAccount: async (start: never) => {
       const [{ SetUp }, { wizard }] = await Promise.all([import('../office/set-up'), import('./accounts/wizard')]);
       await new SetUp({ credentials, questions, notices, wizard: wizard(folderOf()) }).run(start);

@@ -14,5 +14,6 @@ export async function startLocalInbox(inbox: InboxListeners): Promise<void> {
   });
   if (!typed) return;
   await inbox.listenOn(Number(typed));
-  void tell(`Local Inbox is listening on 127.0.0.1:${typed}. It takes any login, uses no TLS and delivers nothing.`);
+  const tls = inbox.certificateFile ? `offers STARTTLS with the certificate ${inbox.certificateFile},` : 'uses no TLS';
+  void tell(`Local Inbox is listening on 127.0.0.1:${typed}. It takes any login, ${tls} and delivers nothing.`);
 }

@@ -13,6 +13,7 @@ export class InboxListeners implements vscode.Disposable {
   #fixed?: LocalInbox;
   readonly #watcher = vscode.workspace.onDidChangeConfiguration(event => {
     if (event.affectsConfiguration('sendoff.localInbox.port')) this.#followSetting().catch(reportError);
+    else if (event.affectsConfiguration('sendoff.localInbox.starttls')) this.listenOn(this.fixedPort).catch(reportError);
   });
 
   constructor(
@@ -26,15 +27,26 @@ export class InboxListeners implements vscode.Disposable {
     return this.#fixed?.port;
   }
 
+  /** For a program to trust, while STARTTLS is on offer. */
+  get certificateFile(): string | undefined {
+    return this.#fixed?.certificateFile;
+  }
+
   async ownPort(): Promise<number> {
     return (await (this.#own ??= this.#listen(0))).port;
   }
 
   /** `undefined` stops it. */
   async listenOn(port: number | undefined): Promise<void> {
-    if (port === this.fixedPort) return;
+    const starttls = readPreferences(readSettings(undefined)).localInboxStarttls;
     const previous = this.#fixed;
-    this.#fixed = port ? await this.#listen(port) : undefined;
+    if (port === previous?.port) {
+      if (!previous || starttls === Boolean(previous.certificateFile)) return;
+      this.#fixed = undefined;
+      await previous.close();
+      return this.listenOn(port);
+    }
+    this.#fixed = port ? await this.#listen(port, starttls) : undefined;
     await previous?.close();
     await vscode.commands.executeCommand('setContext', 'sendoff.localInboxRunning', Boolean(port));
     this.store.events.emit('change');
@@ -58,9 +70,9 @@ export class InboxListeners implements vscode.Disposable {
     }
   }
 
-  async #listen(port: number): Promise<LocalInbox> {
+  async #listen(port: number, starttls = false): Promise<LocalInbox> {
     const { LocalInbox } = await import('../../inbox/local-inbox');
-    return LocalInbox.start({ dir: this.store.path('inbox'), port, onMessage: () => this.store.announce() }).catch(
+    return LocalInbox.start({ dir: this.store.path('inbox'), port, starttls, onMessage: () => this.store.announce() }).catch(
       (cause: unknown) => {
         throw new MailError('config', `Local Inbox did not start. ${messageOf(cause)} Choose another port.`, { cause });
       },
