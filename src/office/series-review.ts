@@ -1,0 +1,125 @@
+// A patch series from the choice of its commits to the Outbox.
+import { describeServer } from '../accounts/profile';
+import { readProfile } from '../accounts/read-profile';
+import { senderFor } from '../accounts/sender';
+import { readGroups, type Settings } from '../accounts/settings';
+import { MailError } from '../mail/mail-error';
+import { formatMailbox, type Mailbox } from '../message/address';
+import { spanOf, type Span } from '../series/commits';
+import { recallChoices, rememberChoices, type Choices } from '../series/memory';
+import { checkPlan, planSeries, type PlannedMessage } from '../series/plan';
+import { postSeries, requireFaithfulAccount, unfinishedSeries } from '../series/posting';
+import { isUntouched } from '../series/progress';
+import { openProject, type Project } from '../series/project';
+import type { Attempt, AttemptOptions } from '../store/dispatcher';
+import type { PostOffice } from './post-office';
+import type { Shelves } from './shelves';
+
+/** Of each message. A page with more than this is too slow to type in. */
+const SHOWN_LINES = 3000;
+const SHOWN_CHARACTERS = 300_000;
+
+/** The choices as they are typed, and the account's name. */
+type Fields = Readonly<Record<keyof Choices | 'account', string>>;
+
+interface Needs {
+  readonly shelves: Shelves;
+  readonly postOffice: PostOffice;
+  readonly settings: () => Settings;
+}
+
+export class SeriesReview {
+  /** Git refuses two changes to its configuration at once. */
+  #saved: Promise<unknown> = Promise.resolve();
+
+  private constructor(
+    private readonly needs: Needs,
+    private readonly project: Project,
+    private readonly branch: string | undefined,
+    private readonly span: Span,
+  ) {}
+
+  /** `commits` are oldest first. */
+  static async open(needs: Needs, root: string, branch: string | undefined, commits: readonly string[]) {
+    const settings = needs.settings();
+    const project = await openProject(root, readGroups(settings), !settings.restricted);
+    return new SeriesReview(needs, project, branch, await spanOf(root, commits));
+  }
+
+  async recall(): Promise<Fields> {
+    const { to, cc, version, ...rest } = await recallChoices(this.project, this.#place);
+    return { ...rest, account: '', to: to.join(', '), cc: cc.join(', '), version: String(version) };
+  }
+
+  remember(fields: Fields): Promise<void> {
+    // The version is not kept, so a half-typed one must not keep the cover from being saved.
+    const saved = this.#saved.then(() =>
+      rememberChoices(this.project.root, this.#place, choicesOf({ ...fields, version: '1' })),
+    );
+    this.#saved = saved.catch(() => undefined);
+    return saved;
+  }
+
+  /** Every message as it would go now. */
+  async review(fields: Fields) {
+    const { plan, profile } = await this.#plan(fields);
+    const people = new Set(plan.messages.flatMap(({ rendered }) => rendered.envelope.recipients));
+    const forgetful = this.branch
+      ? []
+      : ['No branch is checked out, so the cover letter and the version are not kept.'];
+    return {
+      sender: formatMailbox(plan.sender),
+      summary: `${counted(plan.messages.length, 'message')} to ${counted(people.size, 'recipient')}, via ${describeServer(profile)}`,
+      messages: plan.messages.map(shown),
+      warnings: [...plan.warnings, ...forgetful],
+    };
+  }
+
+  /** Only a series that is to go on stays in the Outbox. Any other is dropped, and its attempt has no `remaining`. */
+  async send(fields: Fields, rehearsal: boolean, options: AttemptOptions): Promise<Attempt> {
+    const { shelves, postOffice } = this.needs;
+    const { root } = this.project;
+    await this.#saved;
+    if (!rehearsal && (await unfinishedSeries(shelves.outbox, root, this.branch)))
+      throw new MailError('input', 'A series of this branch is still in the Outbox. Finish or delete it first.');
+    const { plan, profile } = await this.#plan(fields, rehearsal);
+    await checkPlan(this.project, plan);
+    const account = await postOffice.unlock(profile, options.signal);
+    const attempt = await postOffice.attempt(await postSeries(shelves, root, plan, { profile }), options, account);
+    const { remaining } = attempt;
+    const goesOn = remaining && !rehearsal && !(remaining.status === 'failed' && isUntouched(remaining));
+    return remaining && !goesOn && (await shelves.outbox.discard(remaining))
+      ? { ...attempt, remaining: undefined }
+      : attempt;
+  }
+
+  get #place() {
+    return { branch: this.branch, range: this.span.range };
+  }
+
+  async #plan(fields: Fields, rehearsal = false) {
+    const { project, span, branch } = this;
+    const profile = readProfile(this.needs.settings(), fields.account);
+    requireFaithfulAccount(profile.account);
+    const from = project.settings.from ?? (await senderFor(profile.account, project.root));
+    return { profile, plan: await planSeries(project, { span, branch, from, rehearsal, choices: choicesOf(fields) }) };
+  }
+}
+
+function choicesOf({ to, cc, version, cover, prefix, inReplyTo }: Fields): Choices {
+  if (!/^[1-9]\d{0,2}$/.test(version)) throw new MailError('input', 'The version must be a number from 1 to 999.');
+  const list = (typed: string) => (typed.trim() ? [typed] : []);
+  return { to: list(to), cc: list(cc), version: Number(version), cover, prefix, inReplyTo };
+}
+
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function shown({ to, cc, text, rendered: { subject, envelope } }: PlannedMessage) {
+  const names = (people: readonly Mailbox[]) => people.map(formatMailbox).join(', ');
+  const start = text.slice(0, SHOWN_CHARACTERS).split('\n', SHOWN_LINES).join('\n');
+  return {
+    subject,
+    facts: Object.entries({ To: names(to), Cc: names(cc), Bcc: envelope.bcc.join(', ') }).filter(([, value]) => value),
+    text: start === text ? text : `${start}\n[… cut here; all of it is sent]`,
+  };
+}
