@@ -8,7 +8,9 @@ import { installPackages, root, run } from './system.js';
 // F5 in a fresh clone comes here first.
 if (!fs.existsSync(path.join(root, 'node_modules'))) installPackages();
 const esbuild = await import('esbuild');
+const { joinStartUpChunks } = await import('./start-up-files.js');
 
+const COMMANDS = ['cli.cjs', 'sendmail.cjs'];
 const dist = path.join(root, 'dist');
 const debug = process.argv.includes('--debug');
 const common = /** @type {const} */ ({
@@ -53,19 +55,25 @@ async function buildForNode() {
     outExtension: { '.js': '.cjs' },
     legalComments: 'none',
   });
-  for (const { path: file, text } of outputFiles) {
+  const modules = new Map(outputFiles.map(({ path: file, text }) => [path.basename(file), text]));
+  const moved = debug ? new Map() : await joinStartUpChunks(modules, metafile);
+  for (const [name, text] of modules) {
     const required = text.replace(/\bimport\(("\.\/[^"]+\.cjs")\)/g, 'Promise.resolve().then(() => require($1))');
-    const isCommand = ['cli.cjs', 'sendmail.cjs'].includes(path.basename(file));
     const { code } = await esbuild.transform(required, {
       format: 'cjs',
       platform: 'node',
+      // V8 looks up the tables of every \p{…} literal as it reads a file, whether or not the pattern is ever used.
+      supported: { 'regexp-unicode-property-escapes': false },
       // Names stay, so that stack traces can be read.
       minifyWhitespace: !debug,
       minifySyntax: !debug,
       sourcemap: debug && 'inline',
-      banner: `${isCommand ? '#!/usr/bin/env node\n' : ''}"use strict";`,
+      banner: `${COMMANDS.includes(name) ? '#!/usr/bin/env node\n' : ''}"use strict";`,
     });
-    built.set(file, code);
+    built.set(
+      path.join(dist, name),
+      code.replace(/\brequire\("\.\/([^"]+)"\)/g, (call, chunk) => moved.get(chunk) ?? call),
+    );
   }
   return metafile.inputs;
 }
