@@ -1,6 +1,5 @@
 /* eslint-disable no-control-regex -- a terminal's codes start with Escape */
 import { declareUtf8 } from '../message/decode-text';
-import { readFrontMatter } from '../message/front-matter';
 import { RECIPIENT_FIELDS, type Draft } from './draft';
 
 /** ECMA-48: a control sequence, an operating system command such as a link, or a shorter escape. */
@@ -21,7 +20,8 @@ export async function withBody<Given extends Partial<Draft>>(
   if (given.format === 'html') return { ...given, body: declareUtf8(text) };
   if (given.format !== 'markdown' && !isMarkdownFile(name)) return { ...given, body: text };
 
-  const { body, fields, notes } = await readFrontMatter(text, name);
+  const { readFrontMatter } = await import('../message/front-matter');
+  const { body, fields, notes } = readFrontMatter(text, name);
   const { to, cc, bcc, from, subject, replyTo } = fields;
   const namesAnyone = (some: Partial<Draft>) => RECIPIENT_FIELDS.some(field => some[field]?.length);
   if (namesAnyone(given) && namesAnyone(fields))

@@ -145,7 +145,7 @@ async function applyFrontMatter(content: Content): Promise<void> {
   if (!markdown || !/^\s*---/.test(markdown.source)) return;
   const { hasMailFrontMatter, readFrontMatter } = await import('../message/front-matter');
   if (!hasMailFrontMatter(markdown.source)) return;
-  const { body, fields } = await readFrontMatter(markdown.source, 'the Markdown');
+  const { body, fields } = readFrontMatter(markdown.source, 'the Markdown');
   content.markdown = { ...markdown, source: body };
   content.subject ??= fields.subject;
   if (to.length + cc.length + bcc.length > 0) return;

@@ -64,10 +64,8 @@ export const wordsOf = (text: string): string[] =>
 
 function mailbox(text: string, writtenName: string, writtenAddress: string): ListEntry {
   const bare = bareAddress(writtenAddress);
-  if (
-    /\?.*(@|%40)/s.test(writtenAddress.slice(writtenAddress.search(/@|%40/))) ||
-    /\?(.*&)?(to|b?cc)=[^&]/i.test(writtenAddress)
-  )
+  const [, query = ''] = /(?:^mailto:[^?]*|@[^?@]*)\?(.*)/is.exec(writtenAddress) ?? [];
+  if (/@|%40|(^|&)(to|b?cc)=[^&]/i.test(query))
     return wrong(text, 'the link names more people after its "?"; put each in To, Cc or Bcc');
   // An unquoted name must not swallow another address, or a header line that was pasted with it.
   const others = writtenName
@@ -100,7 +98,7 @@ function bareAddress(written: string): string {
     .replace(JOINERS, '')
     .trim()
     .replace(LEADING, '')
-    .replace(/^(_+)(?=.*\1\W*$)/, '');
+    .replace(/^_{1,2}(?=.*_\W{0,9}$)/, '');
   const link = /^mailto: ?([^?]*)/i.exec(text)?.[1];
   const address = link === undefined ? text.replace(/^smtp:|\?(subject|body)=.*/gi, '') : percentDecoded(link).trim();
   const trimmed = address.replace(TRAILING, '');

@@ -8,6 +8,7 @@ export interface Cell extends Item {
   readonly entry: ListEntry;
 }
 
+const MAX_NAME = 200;
 /** A lower-case word, such as `root`, is more likely an unfinished address than a name. */
 const USER_NAME = /^[a-z0-9._-]+$/;
 const SUFFIX = /(^|, )(jr|sr|ii|iii|iv|ph\.?d|m\.?d|esq|inc|ltd|llc|gmbh)\.?$/i;
@@ -38,7 +39,7 @@ export function joinNames(given: readonly Cell[]): ListEntry[] {
 }
 
 function looseName({ entry }: Cell): string {
-  const isWords = entry.kind === 'wrong' && entry.text.length < 200 && !/[@＠<>:]|%40/.test(entry.text);
+  const isWords = entry.kind === 'wrong' && entry.text.length < MAX_NAME && !/[@＠<>:]|%40/.test(entry.text);
   return isWords ? unquoted(entry.text) : '';
 }
 
@@ -59,7 +60,7 @@ function withNamesAfter(cells: readonly Cell[]): Cell[] {
 
 /** The mailbox's name with the words that stand before it, if they belong to it. */
 function nameWith(words: string, endedBy: string, { name, address }: Mailbox, isOutlooks: boolean): string | undefined {
-  if (USER_NAME.test(words) && !/^[a-z]/.test(name)) return undefined;
+  if (name.length > MAX_NAME || (USER_NAME.test(words) && !/^[a-z]/.test(name))) return undefined;
   if (!name) return endedBy === '\t' || (endedBy !== ';' && spells(words, address)) ? words : undefined;
 
   const [isShort, isNextShort] = [words, name].map(text => mainWords(text).length <= 1);

@@ -1,5 +1,5 @@
-// People write front matter as they write headers: `subject: Re: fix for #123`. YAML would refuse or cut that, so it
-// is asked only about a value that is plainly its own: quoted, a list in brackets, or a block.
+// People write front matter as they write headers: `subject: Re: fix for #123`. A YAML parser would refuse or cut that,
+// so only a value that is plainly in YAML's notation is read as such: one in quotes, a list, or a block.
 import { InputError } from './input-error';
 
 export interface FrontMatter {
@@ -27,14 +27,19 @@ const OPENING = /^\s*-{3,}[ \t]*(?:\r\n?|\n)/;
 const CLOSING = /^[ \t]*(?:-{3,}|\.{3})[ \t]*$/m;
 const KEY = /^["']?(\p{L}[\p{L}\p{N}_.-]*(?: [\p{L}\p{N}]+){0,2})["']?\s*[:：](?!\/\/)(.*)$/su;
 const MAIL_KEY = /^(to|cc|bcc|reply[-_ ]?to|subject)$/i;
-const ITEM = /^\s*-\s+/;
+const ITEM = /^-(\s+|$)/;
+const FLOW_ITEM = /(?=[^\s,])(?:"[^"]*"|'[^']*')?[^,]*/g;
+const BLOCK_SIGN = /^\s*[|>][+\d-]{0,2}\s*$/;
+const IN_QUOTES = /^(?:"((?:[^"\\]|\\.)*)"|'((?:[^']|'')*)')(?: +#.*)?$/;
+/** Among addresses, that is. `Room #4` and what stands in quotes are names. */
+const COMMENT = /("[^"]*")|(?:^|\s)#(?!\d).*/g;
 /** Far more than any real block, and little enough to read at once. */
 const MAX_BLOCK = 256 * 1024;
 
 /** Whether the text starts with front matter that is meant for mail. */
 export const hasMailFrontMatter = (source: string): boolean => isForMail(readBlock(source));
 
-export async function readFrontMatter(source: string, name: string): Promise<FrontMatter> {
+export function readFrontMatter(source: string, name: string): FrontMatter {
   const block = readBlock(source);
   const { entries, strayLine, end } = block;
   const where = `The front matter of ${name}`;
@@ -49,7 +54,7 @@ export async function readFrontMatter(source: string, name: string): Promise<Fro
     return { body: source, fields: {}, notes: [note] };
   }
 
-  const { fields, unused } = await readFields(entries);
+  const { fields, unused } = readFields(entries);
   const keys = [...new Set(unused)].map(key => `"${key}"`).join(', ');
   const note = `${where} has ${keys}, which is neither used nor sent. It may set to, cc, bcc, from, reply-to and subject, the last once.`;
   return { body: source.slice(end).replace(/^[\r\n]+/, ''), fields, notes: keys ? [note] : [] };
@@ -84,52 +89,40 @@ const isForMail = ({ entries }: { entries: Entry[] }) => entries.some(({ key }) 
 /** Such as `Note: mind the gap`. Tools write their keys in lower case, and an address may be a mistyped `Bbc:`. */
 const isSentence = ({ key, lines }: Entry) => !/^([a-z]|Title$)/.test(key) && !lines.join().includes('@');
 
-async function readFields(entries: readonly Entry[]) {
+function readFields(entries: readonly Entry[]) {
   const fields: { -readonly [Key in keyof FrontMatter['fields']]: FrontMatter['fields'][Key] } = {};
   const unused: string[] = [];
   let title: string | undefined;
   for (const { key, lines } of entries) {
     const known = key.toLowerCase().replace(/^reply[-_ ]?to$/, 'replyTo');
     if (known === 'to' || known === 'cc' || known === 'bcc' || known === 'replyTo')
-      (fields[known] ??= []).push(...(await readList(lines)));
+      (fields[known] ??= []).push(...readList(lines));
     // To Pandoc, `from` is a format.
-    else if (known === 'from' && lines.join().includes('@')) fields.from = (await readList(lines)).join(', ');
-    else if (known === 'subject' && !fields.subject) fields.subject = await readText(lines);
-    else if (known === 'title') title = await readText(lines);
+    else if (known === 'from' && lines.join().includes('@')) fields.from = readList(lines).join(', ');
+    else if (known === 'subject' && !fields.subject) fields.subject = readText(lines);
+    else if (known === 'title') title = readText(lines);
     else unused.push(key);
   }
   if (title) fields.subject ||= title;
   return { fields, unused };
 }
 
-async function readText(lines: readonly string[]): Promise<string> {
-  const value = await readYaml(lines.join('\n'));
-  return unfold(typeof value === 'string' ? value.split('\n') : lines);
-}
-
-async function readList(lines: readonly string[]): Promise<string[]> {
-  const value = await readYaml(lines.join('\n'));
-  const yaml = [value].flat();
-  if (yaml.every(item => typeof item === 'string')) return yaml.filter(item => item.trim());
-  const bare = lines.map(line => line.replace(/(^|\s)#(?!\d).*/, '')).filter(line => line.trim());
-  if (!bare.some(line => ITEM.test(line))) return bare.length > 0 ? [bare.map(line => line.trim()).join('\n')] : [];
-  return Promise.all(bare.map(line => readText([line.replace(ITEM, '')])));
-}
-
-const unfold = (lines: readonly string[]) =>
-  lines
-    .map(line => line.trim())
-    .filter(Boolean)
-    .join(' ');
-
-/** Undefined unless the text is in YAML's own notation, and valid. */
-async function readYaml(text: string): Promise<unknown> {
-  if (!/^\s*(["'[]|[|>][+\d-]{0,2} *\n)/.test(text)) return undefined;
-  const { parse } = await import('yaml');
+function readText([first = '', ...rest]: readonly string[]): string {
+  const lines = BLOCK_SIGN.test(first) ? rest : [first, ...rest];
+  const text = lines.flatMap(line => line.trim() || []).join(' ');
+  const [, double, single] = IN_QUOTES.exec(text) ?? [];
+  if (double === undefined) return single?.replaceAll("''", "'") ?? text;
   try {
-    // The failsafe schema keeps `1.10` as it is written.
-    return (parse(`value: ${text}`, { schema: 'failsafe', logLevel: 'error' }) as { value: unknown }).value;
+    return JSON.parse(`"${double}"`) as string;
   } catch {
-    return undefined;
+    return double; // Such as "C:\Users".
   }
+}
+
+function readList(lines: readonly string[]): string[] {
+  const bare = lines.flatMap(line => line.replace(COMMENT, '$1').replace(BLOCK_SIGN, '').trim() || []);
+  const [, inBrackets] = /^\[(.*)\]$/s.exec(bare.join(' ')) ?? [];
+  let items = bare.some(line => ITEM.test(line)) ? bare.map(line => line.replace(ITEM, '')) : [bare.join('\n')];
+  if (inBrackets !== undefined) items = inBrackets.match(FLOW_ITEM) ?? [];
+  return items.flatMap(item => (item.includes('\n') ? item : readText([item])) || []);
 }

@@ -34,7 +34,7 @@ export async function parseEml(
   { asWritten = false } = {},
 ): Promise<ParsedMessage> {
   try {
-    const root = await readMimeTree(asMail(bytes));
+    const root = await readMimeTree(withHeadersEnded(asMail(bytes)));
     if (!root) throw new Error('it is empty');
     return { ...readHeaders(root), ...(await readContent(root, asWritten)) };
   } catch (cause) {
@@ -54,10 +54,18 @@ export function asMail(bytes: Buffer): Buffer {
     ? Buffer.from(decodeAs(bytes, utf16))
     : bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
   const lines = raw.includes('\n') ? raw : Buffer.from(raw.toString('latin1').replaceAll('\r', '\n'), 'latin1');
-  const mail = lines.subarray(Math.max(0, lines.toString('latin1', 0, 1000).search(/\S/)));
-  // Text with no headers at all is a body. Its first paragraph would otherwise be taken for them.
-  const hasHeaders = /^(From |[!-9;-~]+ *:)/m.test(mail.toString('latin1', 0, 1000).split(/\n\r?\n/)[0] ?? '');
-  return hasHeaders ? mail : Buffer.concat([Buffer.from('\r\n'), mail]);
+  return lines.subarray(Math.max(0, lines.toString('latin1', 0, 1000).search(/\S/)));
+}
+
+/** A message typed by hand may lack the empty line, and its first paragraph would be lost among the headers. */
+function withHeadersEnded(mail: Buffer): Buffer {
+  const [block = ''] = mail.toString('latin1', 0, 64 * 1024).split(/(?<=\n)\r?\n/, 1);
+  const lines = block.split(/(?<=\n)/);
+  const lastHeader = lines.findLastIndex(line => /^(From |[!-9;-~]+[ \t]*:(?!\/\/))/.test(line));
+  const firstText = lines.findIndex((line, index) => index > lastHeader && /^\S/.test(line));
+  if (firstText < 0 || block.length === 64 * 1024) return mail;
+  const at = lines.slice(0, firstText).join('').length;
+  return Buffer.concat([mail.subarray(0, at), Buffer.from('\r\n'), mail.subarray(at)]);
 }
 
 function readHeaders(root: MimePart) {

@@ -22,9 +22,12 @@ const KEY_NAME =
 /** A variable, a template's slot, a path, or a word that asks to be replaced. */
 const STAND_IN =
   /^(\$[A-Za-z_:]+$|\$[A-Z_\d]+\b|\$?[<{([]|%\w*%?$|%\(|#\{|[.~]?\/[a-z.]+(\/|$)|[A-Z]:\\|\w+:\/\/|(.)\3*$)|\$[{(]|\{\{|\.\.\.|…|\*{3}|x{4}|your|example|placeholder|redacted|^(true|false|null|none|nil|undefined|required|optional|string|(my_?)?(pass(word|wd)?|pwd|secret|token))$/i;
-/** A call, a member, or a name made of several words. */
-const CODE =
-  /[()[\]{}]|^[!&*@$]*[A-Za-z_][\w$]*((\.|->|::|\?\.)[A-Za-z_#][\w$]*)+!?$|^[!&*_]*[A-Za-z][a-z]*((?:_[A-Za-z]|[A-Z])[a-z]+)+\d?$|^[A-Z]+(_[A-Z\d]+)+$/;
+/** A member, or a name made of several words. */
+const IDENTIFIER =
+  /^[!&*@$]*[A-Za-z_][\w$]*((\.|->|::|\?\.)[A-Za-z_#][\w$]*)+!?$|^[!&*_]*[A-Za-z][a-z]*((?:_[A-Za-z]|[A-Z])[a-z]+)+\d?$|^[A-Z]+(_[A-Z\d]+)+$/;
+
+/** `OAuth2Token` is a type, for all its digit. */
+const NAMES_ITS_KIND = /^(?=[\w$.]+$).*(Key|Token|Credential|Password|Secret|_AUTH)/;
 
 export const isStandIn = (value: string): boolean => STAND_IN.test(value);
 
@@ -57,10 +60,11 @@ function judge(name: string, operator: string, value: string, isQuoted: boolean,
   const isMixed = /[a-z]/i.test(value) && /\d/.test(value) && !/\s/.test(value);
   const isRandom = isMixed && value.length >= 16 && (value.match(/\d[a-z]/gi)?.length ?? 0) >= 2;
   if (!isPassword && !KEY_NAME.test(name) && !(isVariable && name.endsWith('_KEY') && isRandom)) return undefined;
-  if (value.length < 4 || isStandIn(value)) return undefined;
+  if (value.length < 4 || isStandIn(value) || /public/i.test(name)) return undefined;
 
   const isEnvironment = isVariable && operator === '=';
-  if (!isQuoted && !isEnvironment && CODE.test(value) && !(isRandom && !/[()[\]{}]/.test(value))) return undefined;
+  const isCode = /[()[\]{}]/.test(value) || NAMES_ITS_KIND.test(value) || (IDENTIFIER.test(value) && !isRandom);
+  if (isCode && !isQuoted && !isEnvironment) return undefined;
   const isConfiguration = isEnvironment || (isVariable && !isQuoted && endsLine);
   const isLikely = isPassword
     ? isConfiguration || (value.length >= 6 && isMixed)

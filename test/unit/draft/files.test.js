@@ -19,6 +19,7 @@ describe('front matter', () => {
       '*URGENT',
       '[PATCH v2] Fix',
       '[WIP]',
+      '[[[{ - - ?',
       '"Done", she said',
       '> 5 failures',
       '{{result}}: {{task}}',
@@ -217,6 +218,10 @@ describe('saved mail', () => {
       assert.doesNotMatch(JSON.stringify(draft), /cy@|list@/);
       assert.deepEqual([draft.subject, draft.to, files(draft)], ['Fwd: Café plans', [], ['a.pdf application/pdf']]);
     }
+  });
+
+  it('keeps text that no empty line sets off from the headers', async () => {
+    for (const head of ['', 'Subject: Hi\n']) assert.equal((await fileDraft('a.eml', `${head}One two\n\nThree`)).body, 'One two\n\nThree');
   });
 
   it('is quoted in a follow-up even if it has only HTML', async () =>
