@@ -32,8 +32,9 @@ export type SendFlags = Flags<typeof SEND_FLAGS>;
 /** What the flags say about the message, but for its body and files. */
 export function draftFields(flags: SendFlags): Partial<Draft> {
   const { from, to, cc, bcc, subject, markdown, html, 'body-file': file } = flags;
-  // Front matter may yet name them.
-  if (!markdown && !isMarkdownFile(file ?? '')) requireRecipient(flags, flags);
+  const hasBody = file === '-' ? !process.stdin.isTTY : (file ?? flags.body) !== undefined;
+  const mayHaveFrontMatter = hasBody && (markdown || isMarkdownFile(file ?? ''));
+  if (!mayHaveFrontMatter) requireRecipient(flags, flags);
   if (flags.body !== undefined && file !== undefined) throw new UsageError('Give --body or --body-file, not both.');
   if (markdown && html) throw new UsageError('Give --markdown or --html, not both.');
   return {
@@ -51,14 +52,14 @@ export function draftFields(flags: SendFlags): Partial<Draft> {
 function headersFrom({ header = [], 'reply-to': replyTo = [], 'envelope-from': sender }: SendFlags): Draft['headers'] {
   const lines = [...header, ...replyTo.map(address => `Reply-To: ${address}`)];
   if (sender !== undefined) lines.push(`Return-Path: ${sender}`);
-  const headers = new Map<string, string | string[]>();
+  const headers = new Map<string, [name: string, values: string | string[]]>();
   for (const line of lines) {
     const [, name, value = ''] = /^([^:]+):[ \t]*(.*)$/s.exec(line) ?? [];
     if (!name) throw new UsageError(`--header takes 'Name: value', not ${JSON.stringify(line)}.`);
-    const earlier = headers.get(name);
-    headers.set(name, earlier === undefined ? value : [earlier, value].flat());
+    const [spelling = name, earlier] = headers.get(name.toLowerCase()) ?? [];
+    headers.set(name.toLowerCase(), [spelling, earlier === undefined ? value : [earlier, value].flat()]);
   }
-  return Object.fromEntries(headers);
+  return Object.fromEntries(headers.values());
 }
 
 function requireRecipient(fields: Partial<Draft>, { review }: SendFlags): void {

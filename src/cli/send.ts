@@ -8,14 +8,15 @@ import { parseFlags } from './flags';
 import { draftFields, SEND_FLAGS, withBodyFromFlags } from './message-flags';
 
 export async function send(args: readonly string[]): Promise<number> {
-  const flags = parseFlags(args, SEND_FLAGS);
+  const given = parseFlags(args, SEND_FLAGS);
+  // Someone who will review the message can type it there.
+  const readsInput = given.body === undefined && !(given.review && process.stdin.isTTY);
+  const flags = readsInput ? { 'body-file': '-', ...given } : given;
   const fields = draftFields(flags);
   const chosen = await chooseAccount(flags);
   const files = await findFiles(flags.attach ?? [], process.cwd());
   const attachments = await Promise.all(files.map(path => captured({ path })));
-  // Someone who will review the message can type it there.
-  const readsInput = flags.body === undefined && !(flags.review && process.stdin.isTTY);
-  const message = await withBodyFromFlags(fields, { ...(readsInput && { 'body-file': '-' }), ...flags });
+  const message = await withBodyFromFlags(fields, flags);
   await deliver(newDraft({ ...message, attachments }), chosen, flags, process.stdout);
   return EXIT.ok;
 }

@@ -43,8 +43,11 @@ export function fillMessage(message: EmailMessage, draft: Draft, groups: Groups 
   for (const address of expandGroups(draft.to, groups)) message.addRecipient(address);
   for (const address of expandGroups(draft.cc, groups, 'cc')) message.addCC(address);
   for (const address of expandGroups(draft.bcc, groups, 'bcc')) message.addBCC(address);
-  for (const [name, values] of Object.entries(draft.headers))
-    for (const value of [values].flat()) message.addHeader(name, value);
+  for (const [name, values] of Object.entries(draft.headers)) {
+    const [first = '', ...more] = [values].flat();
+    message.setHeader(name, first);
+    for (const value of more) message.addHeader(name, value);
+  }
   for (const attachment of draft.attachments) message.addAttachment(attachment);
   message.setSubject(draft.subject);
   if (draft.format === 'markdown')

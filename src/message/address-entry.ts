@@ -78,15 +78,16 @@ function mailbox(text: string, writtenName: string, writtenAddress: string): Lis
     return wrong(text, 'a name with : or @ needs quotes, and two addresses need a comma between them');
   const checked = checkAddress(bare);
   if ('problem' in checked) return wrong(text, checked.problem);
-  const name = unquoted(writtenName)
-    .replace(/\p{Cc}+/gu, ' ')
-    .trim();
+  const name = unquoted(writtenName).trim();
   return { kind: 'mailbox', mailbox: { name: name === bare ? '' : name, address: checked.address } };
 }
 
 /** A name without its quotes, and without the punctuation of the sentence or the code that it was cut from. */
 export function unquoted(written: string): string {
-  const name = written.trim().replace(/^[^\p{L}\p{N}"\p{So}]+( |$)/u, '');
+  const name = written
+    .replace(/\p{Cc}+/gu, ' ')
+    .trim()
+    .replace(/^[^\p{L}\p{N}"\p{So}]+( |$)/u, '');
   const quoted = /^\[?"((?:[^"\\]|\\.)*)"$/s.exec(name)?.[1];
   if (quoted !== undefined) return quoted.replace(/\\(.)/gs, '$1');
   return name.replace(/^(?:\*\*|['‘“„«「])(.*)(?:\*\*|['’”“»」])$|^[[('‘“„«]+(?!\p{Ll})([^\])”»]*)$/su, '$1$2');

@@ -61,7 +61,7 @@ function withNamesAfter(cells: readonly Cell[]): Cell[] {
 /** The mailbox's name with the words that stand before it, if they belong to it. */
 function nameWith(words: string, endedBy: string, { name, address }: Mailbox, isOutlooks: boolean): string | undefined {
   if (name.length > MAX_NAME || (USER_NAME.test(words) && !/^[a-z]/.test(name))) return undefined;
-  if (!name) return endedBy === '\t' || (endedBy !== ';' && spells(words, address)) ? words : undefined;
+  if (!name) return endedBy === '\t' || spells(words, address) ? words : undefined;
 
   const [isShort, isNextShort] = [words, name].map(text => mainWords(text).length <= 1);
   // Columns for the first name and the last.

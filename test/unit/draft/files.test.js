@@ -221,7 +221,8 @@ describe('saved mail', () => {
   });
 
   it('keeps text that no empty line sets off from the headers', async () => {
-    for (const head of ['', 'Subject: Hi\n']) assert.equal((await fileDraft('a.eml', `${head}One two\n\nThree`)).body, 'One two\n\nThree');
+    for (const head of ['', 'Subject: Hi\n'])
+      assert.equal((await fileDraft('a.eml', `${head}One two\n\nThree`)).body, 'One two\n\nThree');
   });
 
   it('is quoted in a follow-up even if it has only HTML', async () =>
