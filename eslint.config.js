@@ -32,6 +32,7 @@ const LAYERS = {
   notify: ['system', 'git', 'message', 'mail', 'accounts', 'draft'],
   series: ['system', 'git', 'message', 'mail', 'accounts', 'draft', 'store'],
   relay: ['system', 'smtp/reply', 'message', 'mail', 'accounts', 'draft', 'store/records'],
+  search: ['system', 'message', 'inbox', 'store'],
   office: ABOVE_THE_WIRE,
   editor: [
     ...ABOVE_THE_WIRE,

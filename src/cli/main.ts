@@ -8,6 +8,7 @@ const COMMANDS = new Map<string, (args: readonly string[]) => Promise<number>>([
   ['send', async args => (await import('./send')).send(args)],
   ['check', async args => (await import('./check')).check(args)],
   ['run', async args => (await import('./run')).run(args)],
+  ['patches', async args => (await import('./patches')).patches(args)],
   ['sendmail', async args => (await import('./sendmail')).sendmail(args)],
   ['inbox', async args => (await import('./inbox')).inbox(args)],
 ]);

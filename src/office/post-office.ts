@@ -11,7 +11,7 @@ import type { Receipt, RenderedMessage, SendOptions } from '../mail/email-messag
 import { Mail } from '../mail/mail';
 import { asMailError, cancelled, messageOf } from '../mail/mail-error';
 import { expandGroups } from '../message/groups';
-import type { Attempt } from '../store/dispatcher';
+import type { Attempt, AttemptOptions } from '../store/dispatcher';
 import type { Entry, Posting } from '../store/outbox';
 import { runOutbox } from '../store/outbox-runner';
 import type { Notices } from './notices';
@@ -45,7 +45,7 @@ export class PostOffice {
       unlock: profile => this.credentials.unlock(profile, 'unattended'),
       canUnlock: profile => this.credentials.canUnlock(profile),
       onLocked: entry => this.notices.locked(entry),
-      sendOptions: { onTrace: this.#onTrace },
+      sendOptions: { onTrace: this.#onTrace, onStep: step => this.#afterAttempt(step) },
       onAttempt: attempt => {
         void this.#afterAttempt(attempt);
         // That it is queued was said once; a retry that changes nothing says nothing.
@@ -88,10 +88,11 @@ export class PostOffice {
   }
 
   /** Sends an entry that this window has claimed. Without `account`, the user is asked for what is missing. */
-  async attempt(entry: Entry, options: SendOptions = {}, account?: Account | Promise<Account>): Promise<Attempt> {
+  async attempt(entry: Entry, options: AttemptOptions = {}, account?: Account | Promise<Account>): Promise<Attempt> {
     const unlock = async (profile: Profile) => account ?? this.unlock(profile, options.signal);
     const onTrace = (line: string) => [this.#onTrace, options.onTrace].forEach(listener => listener?.(line));
-    const attempt = await this.shelves.dispatcher.attempt(entry, unlock, { ...options, onTrace });
+    const onStep = (step: Attempt) => this.#afterAttempt(step).then(() => options.onStep?.(step));
+    const attempt = await this.shelves.dispatcher.attempt(entry, unlock, { ...options, onTrace, onStep });
     await this.#afterAttempt(attempt);
     return attempt;
   }
@@ -152,10 +153,14 @@ export class PostOffice {
   }
 
   /** Nothing here may fail the send, or repeat it. */
-  async #afterAttempt({ entry, account, sent, error }: Attempt): Promise<void> {
+  async #afterAttempt({ entry, account, receipt, sent, error }: Attempt): Promise<void> {
     const { credentials, notices } = this;
     if (error) notices.log.error(error.message);
     if (account) await credentials.record(entry.profile, account, error).catch((cause: unknown) => this.#report(cause));
+    if (entry.series) {
+      const { rememberRound } = await import('../series/memory');
+      await rememberRound(entry, receipt?.response).catch((cause: unknown) => this.#report(cause));
+    }
     if (!sent || !account) return;
     const { imap } = entry.profile;
     const isFirstDelivery = entry.pending.length === entry.envelope.recipients.length;

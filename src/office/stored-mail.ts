@@ -61,7 +61,9 @@ export class StoredMail {
   }
 
   async markAsSent(id: string): Promise<void> {
-    await this.shelves.dispatcher.markAsSent(await this.#entry(id));
+    const entry = await this.#entry(id);
+    await this.shelves.dispatcher.markAsSent(entry);
+    if (entry.series) await (await import('../series/memory')).rememberRound(entry, '');
   }
 
   async remove({ kind, id }: Target): Promise<void> {

@@ -1,4 +1,5 @@
 // Where a message stands, in words.
+import { whereItStopped } from '../series/progress';
 import type { Attempt } from '../store/dispatcher';
 import type { Entry } from '../store/outbox';
 
@@ -23,12 +24,16 @@ export function describeEntry({ status, problem, notBefore }: Entry, language?: 
 }
 
 export function describeAttempt({ entry, receipt, remaining, error }: Attempt, language?: string): string {
-  const subject = `"${entry.subject || '(no subject)'}"`;
+  const count = receipt ? (entry.series?.position ?? 0) + 1 : 1;
+  const subject = count > 1 ? `The series of ${count} messages` : `"${entry.subject || '(no subject)'}"`;
   const rest = remaining ? describeEntry(remaining, language) : error?.message;
+  if (remaining?.series) return `${whereItStopped(remaining)} ${rest}`;
   if (!receipt) return `${subject}: ${rest}`;
   const local = entry.profile.account.adapter === 'local';
   const outcome = local
     ? `was caught by Local Inbox, not delivered. Set up an account to send it`
-    : `was sent to ${brief(receipt.accepted)}`;
+    : count > 1
+      ? 'was sent'
+      : `was sent to ${brief(receipt.accepted)}`;
   return `${subject} ${outcome}. ${rest ?? ''}`.trim();
 }

@@ -16,6 +16,7 @@ export function announce(attempt: Attempt, remediesFor: RemediesFor): void {
     (command: string, target: object = { kind: 'outbox', id: entry.id }) =>
     () =>
       vscode.commands.executeCommand(`sendoff.message.${command}`, target);
+  const goOn = { 'Go On…': () => vscode.commands.executeCommand('sendoff.sendPatches', { id: entry.id }) };
   if (receipt && !remaining && !error) {
     void tell(
       text,
@@ -24,11 +25,11 @@ export function announce(attempt: Attempt, remediesFor: RemediesFor): void {
   } else if (remaining?.status === 'failed' && !receipt) {
     void fail(text, {
       ...(error && remediesFor(error, entry.profile, act('retry'))),
-      Edit: act('edit'),
+      ...(entry.series ? goOn : { Edit: act('edit') }),
       ...SHOW_OUTBOX,
     });
   } else {
-    void warn(text, SHOW_OUTBOX);
+    void warn(text, { ...(remaining?.series && remaining.status === 'uncertain' && goOn), ...SHOW_OUTBOX });
   }
 }
 
