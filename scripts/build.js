@@ -81,7 +81,12 @@ async function buildForNode() {
 async function buildForWebview() {
   const { outputFiles, metafile } = await esbuild.build({
     ...common,
-    entryPoints: { form: 'src/webview/form.ts', reader: 'src/webview/reader.ts', style: 'media/style.css' },
+    entryPoints: {
+      form: 'src/webview/form.ts',
+      reader: 'src/webview/reader.ts',
+      series: 'src/webview/series/page.ts',
+      style: 'media/style.css',
+    },
     target: 'chrome120',
     minify: !debug,
     loader: { '.svg': 'dataurl' },
