@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { requireProgram } from '../../scripts/system.js';
-import { caFile, identity } from './certificates.js';
+import { authority, caFile, identity } from './certificates.js';
 import { freePorts, untilListening } from './listen.js';
 import { PASSWORD, TOKEN, USER } from './mail-server.js';
 import { parse } from './mailbox.js';
@@ -28,6 +28,8 @@ default_transport = error:tests relay nothing
 relay_transport = error:tests relay nothing
 smtpd_relay_restrictions = reject_unauth_destination
 smtpd_helo_restrictions = reject_invalid_helo_hostname, reject_non_fqdn_helo_hostname
+smtpd_sender_restrictions = reject_authenticated_sender_login_mismatch
+smtpd_sender_login_maps = inline:{${USER}=${USER}}
 smtpd_data_restrictions = reject_unauth_pipelining
 smtpd_peername_lookup = no
 strict_rfc821_envelopes = yes
@@ -43,11 +45,12 @@ smtpd_sasl_type = dovecot
 smtpd_sasl_path = ${dir}/run/sasl
 `;
 
-function postfixMaster({ plain, starttls, tls }) {
+function postfixMaster({ plain, starttls, tls, strict }) {
   const login = '-o smtpd_sasl_auth_enable=yes -o smtpd_client_restrictions=permit_sasl_authenticated,reject';
   const listeners = {
     [plain]: '',
     [starttls]: `${login} -o smtpd_tls_security_level=encrypt`,
+    [strict]: `-o smtpd_tls_security_level=encrypt -o smtpd_tls_req_ccert=yes -o smtpd_tls_CAfile=\${queue_directory}/../ca.pem -o smtpd_recipient_limit=2`,
     [tls]: `${login} -o smtpd_tls_wrappermode=yes`,
   };
   const helpers = {
@@ -121,9 +124,10 @@ export async function startSystemServers() {
   if (process.getuid() !== 0)
     throw new Error('Postfix starts only as root. Run this suite with sudo, or in a container.');
 
-  const names = ['plain', 'starttls', 'tls', 'dovecot', 'dovecotTls', 'imap', 'imaps'];
+  const names = ['plain', 'starttls', 'tls', 'strict', 'dovecot', 'dovecotTls', 'imap', 'imaps'];
   const ports = Object.fromEntries((await freePorts(names.length)).map((port, index) => [names[index], port]));
   const dir = scratch({
+    'ca.pem': authority.cert,
     'key.pem': identity.key,
     'cert.pem': identity.cert,
     passwords: `${USER}:{PLAIN}${PASSWORD}\n`,

@@ -6,7 +6,7 @@ import { Mail } from '../../../src/index.ts';
 import { openSession } from '../../../src/mail/adapters/smtp-session.ts';
 import { copyToSentFolder } from '../../../src/store/imap-copy.ts';
 import { keepsTheAdapterContract } from '../../support/adapter-contract.js';
-import { caFile } from '../../support/certificates.js';
+import { caFile, otherName, selfSigned } from '../../support/certificates.js';
 import { cleanUp } from '../../support/cleanup.js';
 import { newForm } from '../../support/editor/form.js';
 import { editor, inTheEditor, serverSettings } from '../../support/editor/session.js';
@@ -115,6 +115,24 @@ describe('Postfix and Dovecot', function () {
     await failure(note(lab.account('tls', 'starttls')).send(), 'tls', /Set it to "tls"/);
     await failure(note(lab.account('starttls', 'tls')).send(), 'tls', /"starttls"/);
     await failure(note(lab.account('starttls', 'none')).send(), 'tls', /requires encryption/);
+  });
+
+  it('have each refusal traced to its cause', async () => {
+    const [open, login] = [lab.account('plain', 'none'), lab.account('starttls', 'starttls')];
+    const strict = { ...lab.account('strict', 'starttls'), user: undefined };
+    const showing = ({ cert, key }) => ({ ...strict, certFile: scratchFile('client.pem', `${cert}\n${key}`) });
+    for (const [account, to, kind, words] of [
+      [open, 'ann@elsewhere.example.test', 'auth', /Relay access denied.*requires a login/],
+      [login, 'ann@elsewhere.example.test', 'refused', /will not pass mail on/],
+      [{ ...login, user: undefined }, 'ann@example.test', 'auth', /Client host rejected.*requires a login/],
+      [{ ...login, from: 'bob@example.test' }, 'ann@example.test', 'refused', /not owned by user.*From address/],
+      [{ ...open, helloName: 'pc' }, 'ann@example.test', 'connection', /Helo command rejected.*"helloName"/],
+      [strict, 'ann@example.test', 'tls', /"certFile"/],
+      [showing(selfSigned), 'ann@example.test', 'tls', /"certFile"/],
+      [showing(otherName), 'ann@example.test, bob@example.test, cy@example.test', 'refused', /Split the list/],
+    ]) {
+      assert.equal((await failure(note(account, to).send(), kind, words)).temporary, false);
+    }
   });
 
   it('file a Sent copy over IMAP, byte for byte, and only with a trusted certificate', async () => {
