@@ -1,5 +1,5 @@
 import type { AccountSettings } from '../accounts/settings';
-import { SECURITY_MODES } from '../mail/account';
+import { overlay, SECURITY_MODES } from '../mail/account';
 import { choiceFlag, flag, numberFlag, text, type Flags } from './flags';
 
 export const ACCOUNT_FLAGS = {
@@ -32,8 +32,7 @@ export type AccountFlags = Flags<typeof ACCOUNT_FLAGS>;
 export function accountFromFlags(flags: AccountFlags): AccountSettings {
   const fields = {
     adapter: flags.adapter,
-    host: flags.host,
-    port: numberFlag('port', flags.port, 1, 65535),
+    ...overlay<AccountSettings>({ host: flags.host }, { port: numberFlag('port', flags.port, 1, 65535) }),
     security: choiceFlag('security', flags.security, SECURITY_MODES),
     user: flags.user,
     caFile: flags['ca-file'],

@@ -119,7 +119,7 @@ export function accountFromEnvironment(env: NodeJS.ProcessEnv): Account {
 }
 
 /** The web proxy that the usual variables name. As in most programs, it is not for this computer itself. */
-export function webProxyFromEnvironment(env: NodeJS.ProcessEnv): Pick<Account, 'webProxy' | 'noProxy'> {
+function webProxyFromEnvironment(env: NodeJS.ProcessEnv): Pick<Account, 'webProxy' | 'noProxy'> {
   const webProxy = env.https_proxy || env.HTTPS_PROXY;
   return webProxy ? { webProxy, noProxy: `${env.no_proxy || env.NO_PROXY || ''},localhost,127.0.0.1,::1` } : {};
 }

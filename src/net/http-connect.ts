@@ -6,6 +6,8 @@ import type { Tunnel, TunnelFailure } from './tunnel';
 
 const MAX_LINE = 8192;
 const MAX_LINES = 100;
+/** Tinyproxy answers a wrong login with 401. */
+const LOGIN_STATUSES = [401, 407];
 const NOT_HTTP: TunnelFailure = { blame: 'settings', reason: 'it did not answer as an HTTP proxy does' };
 
 export const httpConnect: Tunnel = async (socket, host, port, { user, password }) => {
@@ -22,13 +24,13 @@ export const httpConnect: Tunnel = async (socket, host, port, { user, password }
     if (status === 0) {
       status = Number(/^HTTP\/1\.[01] ([1-5]\d\d)/.exec(line ?? '')?.[1]);
       if (!status) return NOT_HTTP;
-      if (status >= 300 && status !== 407) return failure(status, target);
+      if (status >= 300 && !LOGIN_STATUSES.includes(status)) return failure(status, target);
     } else if (line) {
       loginSchemes.push(...(/(?<=^proxy-authenticate:[ \t]{0,8})\w+/i.exec(line) ?? []));
     } else if (status < 200) {
       status = 0; // An interim answer: the real one follows.
     } else {
-      return status === 407 ? loginFailure(user, loginSchemes) : undefined;
+      return status >= 300 ? loginFailure(status, user, loginSchemes) : undefined;
     }
   }
   return NOT_HTTP;
@@ -40,9 +42,9 @@ function failure(status: number, target: string): TunnelFailure {
   return { blame: 'settings', reason: `it does not allow connections to ${target} (${status})` };
 }
 
-function loginFailure(user: string, schemes: readonly string[]): TunnelFailure {
+function loginFailure(status: number, user: string, schemes: readonly string[]): TunnelFailure {
   const takesBasic = schemes.length === 0 || schemes.some(scheme => /^basic$/i.test(scheme));
   const basic = user ? 'it did not accept the proxy login' : 'it wants a login, as in http://USER:PASSWORD@HOST:PORT';
   const reason = takesBasic ? basic : `it wants a login by ${schemes.join(' or ')}, and Sendoff knows only Basic`;
-  return { blame: 'settings', reason: `${reason} (407)` };
+  return { blame: 'settings', reason: `${reason} (${status})` };
 }

@@ -4,7 +4,7 @@ import { EOL } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import { LocalInbox } from '../../src/inbox/local-inbox.ts';
 import { Mail, MailError } from '../../src/index.ts';
-import { webProxyFromEnvironment } from '../../src/mail/account.ts';
+import { accountFromEnvironment } from '../../src/mail/account.ts';
 import { webProxyFor } from '../../src/mail/web-proxy.ts';
 import { keepsTheAdapterContract } from '../support/adapter-contract.js';
 import { later } from '../support/cleanup.js';
@@ -147,7 +147,7 @@ describe('the graph adapter, against a stand-in', () => {
 
   it('reads HTTPS_PROXY and NO_PROXY as curl does', () => {
     const isProxied = (NO_PROXY, host = 'graph.example.test') =>
-      Boolean(webProxyFor(webProxyFromEnvironment({ HTTPS_PROXY: 'proxy.example.test:3128', NO_PROXY }), host, 443));
+      Boolean(webProxyFor(accountFromEnvironment({ HTTPS_PROXY: 'proxy.example.test:3128', NO_PROXY }), host, 443));
     assert.ok(['', 'ample.test', 'example.test:80'].every(list => isProxied(list)));
     assert.ok(!['*', 'a, .example.test', '*.Example.test', 'graph.example.test:443'].some(list => isProxied(list)));
     assert.ok(!isProxied('', 'localhost'));

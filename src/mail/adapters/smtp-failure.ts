@@ -55,7 +55,7 @@ const FAULTS: Record<Exclude<SMTPFault, 'unconfirmed'>, Advice> = {
 /** Where the web needs a proxy, a server that cannot be reached is more often behind a firewall than misspelt. */
 function adviceOnLine(error: NetError, account: ResolvedAccount): Advice {
   const [kind, cure, setting] = adviceOn(error, account);
-  const isBlocked = ['unreachable', 'timeout', 'closed'].includes(error.fault);
+  const isBlocked = error.fault === 'unreachable' || error.fault === 'timeout';
   if (!isBlocked || !webProxyFor(account, account.host, account.port)) return [kind, cure, setting];
   const hint = phrase`SMTP does not go through ${WEB_PROXY}. If this network allows no other way out, name a proxy in ${field('proxy')}, or use the "graph" adapter for Microsoft 365.`;
   return [kind, phrase`${cure} ${hint}`, setting];
