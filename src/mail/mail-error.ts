@@ -11,7 +11,7 @@ import { InputError } from '../message/input-error';
 import type { CertificateSummary } from '../net/net-error';
 import type { SMTPReply } from '../smtp/reply';
 import type { Rejection } from '../smtp/smtp-error';
-import type { Account } from './account';
+import type { Account } from './account-fields';
 
 export type { CertificateSummary, Rejection };
 

@@ -1,5 +1,6 @@
 import { accountFromEnvironment, defaultSender, resolveAccount, type Account, type ResolvedAccount } from './account';
-import { adapterNamed, closeAdapters, registerAdapter, type MailAdapter } from './adapter';
+import type { MailAdapter } from './adapter';
+import { adapterNamed, closeAdapters, registerAdapter } from './adapter-registry';
 import type { ConnectionOptions, EmailMessage, Receipt, RenderedMessage, SendOptions } from './email-message';
 import { asMailError, MailError, messageOf, unknownOutcome } from './mail-error';
 import { MessageBuilder } from './message-builder';

@@ -7,6 +7,7 @@ import { freePort } from '../../support/listen.js';
 import { failure, note } from '../../support/messages.js';
 import { startHttpProxy, startSocksProxy } from '../../support/proxies.js';
 import { CUT, STALL, startScriptedServer } from '../../support/scripted-server.js';
+import { until } from '../../support/until.js';
 
 const LOGIN = { user: 'dev', password: 'pass-word' };
 const logins = server => server.commands.filter(line => line.startsWith('AUTH')).map(line => line.split(' ')[1]);
@@ -95,16 +96,16 @@ describe('an odd server or network', () => {
   it('that is silent is probed for TLS, except on ports 25 and 587', async () => {
     const { port: silent } = await startScriptedServer({ script: () => STALL });
     const plain = { createSocket: () => new SocketFactory().createSocket('127.0.0.1', silent) };
-    // The probes would come in this order, so the first to come tells of all.
-    const probed = await new Promise(async resolve => {
-      const tls = { createSocket: (_host, port) => Promise.reject(resolve(port)) };
-      for (const port of [25, 587, 2465]) {
-        const factory = new ProbingSocketFactory(plain, tls, resolveAccount({ timeoutSeconds: 0.01 }));
-        const socket = await factory.createSocket('mx.example.test', port);
-        later(() => socket.destroy());
-      }
-    });
-    assert.equal(probed, 2465);
+    const probed = [];
+    const tls = { createSocket: (_host, port) => Promise.reject(probed.push(port)) };
+    for (const port of [25, 587, 2465]) {
+      const factory = new ProbingSocketFactory(plain, tls, resolveAccount({ timeoutSeconds: 0.01 }));
+      const socket = await factory.createSocket('mx.example.test', port);
+      later(() => socket.destroy());
+    }
+    // A probe of an earlier port would have come before this one.
+    await until(() => probed.includes(2465));
+    assert.deepEqual(probed, [2465]);
   });
 
   it('is heard when its greeting shares a packet with the proxy’s answer', async () => {
