@@ -11,7 +11,7 @@ export const PAGE_OPTIONS: vscode.WebviewOptions = { enableScripts: true, enable
 export function loadPage(
   panel: vscode.WebviewPanel,
   extension: vscode.Uri,
-  script: 'form' | 'reader',
+  script: 'form' | 'reader' | 'series',
   data?: object,
 ): void {
   const { webview } = panel;

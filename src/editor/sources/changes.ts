@@ -38,7 +38,7 @@ export async function sendChanges(composers: Composers, source?: { rootUri?: vsc
     });
 }
 
-async function findRepository(given: vscode.Uri | undefined): Promise<string> {
+export async function findRepository(given: vscode.Uri | undefined): Promise<string> {
   const active = vscode.window.activeTextEditor?.document.uri;
   const places = [
     given,
