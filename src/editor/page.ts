@@ -5,19 +5,21 @@ import * as vscode from 'vscode';
 export const PAGE_OPTIONS: vscode.WebviewOptions = { enableScripts: true, enableForms: false, localResourceRoots: [] };
 
 /**
- * The one place where a webview's page is made. It may load nothing: its script and style are part of it, which also
- * spares the trips through the editor's resource loader. Its script finds `data` in the element of that id.
+ * The one place where a webview's page is made. It may load nothing but the images that the user has asked for: its
+ * script and style are part of it, which also spares the trips through the editor's resource loader. Its script finds
+ * `data` in the element of that id.
  */
 export function loadPage(
   panel: vscode.WebviewPanel,
   extension: vscode.Uri,
   script: 'form' | 'reader' | 'series',
   data?: object,
+  { remoteImages = false } = {},
 ): void {
   const { webview } = panel;
   const built = (name: string) => readFileSync(vscode.Uri.joinPath(extension, 'dist', 'webview', name).fsPath, 'utf8');
   const nonce = randomBytes(16).toString('base64');
-  const policy = `default-src 'none'; img-src data:; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;
+  const policy = `default-src 'none'; img-src data:${remoteImages ? ' https: http:' : ''}; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;
   const json = JSON.stringify(data ?? null).replaceAll('<', '\\u003c');
   webview.options = PAGE_OPTIONS;
   panel.iconPath = vscode.Uri.joinPath(extension, 'media', 'icon.png');

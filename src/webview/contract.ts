@@ -97,7 +97,9 @@ export type Question =
 
 export type FromForm =
   | { readonly type: 'ready'; readonly needsFields: boolean }
-  | { readonly type: 'pickFiles' | 'discard' | 'setUpAccount' | 'writeInEditor' | 'writeHere' | 'unschedule' | 'ping' }
+  | { readonly type: 'pickFiles' | 'discard' | 'setUpAccount' | 'writeInEditor' | 'writeHere' | 'unschedule' }
+  /** `visited`: the user has come to the page. */
+  | { readonly type: 'ping' | 'visited' }
   | { readonly type: 'edit' | 'send' | 'sendLater' | 'sendAsScheduled'; readonly fields: Typed }
   | { readonly type: 'handOver'; readonly way: HandOver; readonly fields: Typed }
   /** The answer to `copy`. */
@@ -112,7 +114,7 @@ export type FromForm =
   | { readonly type: 'openLink'; readonly url: string };
 
 export type ToForm =
-  | { readonly type: 'load'; readonly fields: Fields; readonly marks: Marks }
+  | { readonly type: 'load'; readonly fields: Fields; readonly marks: Marks; readonly takesFocus: boolean }
   /** `body` comes along when a text editor gives the text back. */
   | { readonly type: 'marks'; readonly marks: Marks; readonly body?: string }
   /** The page keeps this, so that the editor can reopen it on the same draft. */

@@ -127,7 +127,7 @@ function draw(): void {
   );
 }
 
-function load(given: Fields): void {
+function load(given: Fields, takesFocus: boolean): void {
   head.load(given);
   box.area.value = given.body;
   format.value = given.format;
@@ -135,10 +135,8 @@ function load(given: Fields): void {
   // The form appears only now, so that nothing typed into it can be overwritten.
   document.body.append(page);
   box.area.setSelectionRange(0, 0);
-  focus(
-    given.to.length === 0 ? head.to.input : given.subject && !marks.inEditor ? box.area : head.subject,
-    marks.inEditor,
-  );
+  const first = given.subject && !marks.inEditor ? box.area : head.subject;
+  focus(given.to.length === 0 ? head.to.input : first, !takesFocus);
 }
 
 function receive(message: ToForm): void {
@@ -146,7 +144,7 @@ function receive(message: ToForm): void {
   switch (message.type) {
     case 'load':
       marks = message.marks;
-      return load(message.fields);
+      return load(message.fields, message.takesFocus);
     case 'marks':
       marks = message.marks;
       draw();
@@ -180,6 +178,7 @@ function receive(message: ToForm): void {
 
 for (const control of [box.area, format]) control.addEventListener('input', changed);
 format.addEventListener('input', draw);
+window.addEventListener('focus', () => post({ type: 'visited' }), { once: true });
 smallWindow.addEventListener('change', draw);
 document.addEventListener('selectionchange', () => document.activeElement === box.area && preview.follow(box.line));
 document.addEventListener('keydown', event => {

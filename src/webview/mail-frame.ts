@@ -5,6 +5,7 @@ const NONCE = document.currentScript?.nonce ?? '';
 const ACTIVE =
   'script, iframe, frame, frameset, object, embed, link, meta, base, audio, video, source, template, animate, set';
 const LOADING_ATTRIBUTES = ['srcset', 'background', 'poster', 'ping', 'action', 'formaction', 'autofocus'];
+const REMOTE_IMAGE = 'img[src^="http:" i], img[src^="https:" i]';
 const MENU_KEYS: Readonly<Record<string, string>> = { c: 'copy', a: 'selectAll' };
 const PAGE_STYLE = `html{color:#1f2328;background:#fff;color-scheme:light}body{margin:14px 16px;font:15px/1.5 sans-serif}
 pre{font-size:13px}.not-loaded{padding:2px 6px;border:1px dashed #8c959f;color:#59636e;font-size:12px}`;
@@ -22,9 +23,15 @@ export class MailFrame {
   constructor(
     title: string,
     private readonly onLink: (url: string) => void,
+    private readonly options = { remoteImages: false },
   ) {
     this.element = element('iframe', { title, sandbox: 'allow-same-origin', class: 'mail' });
     this.element.addEventListener('load', () => this.#draw());
+  }
+
+  /** Whether the message has images from the web that are not shown. */
+  get hasRemoteImages(): boolean {
+    return !this.options.remoteImages && parse(this.#html).querySelector(REMOTE_IMAGE) !== null;
   }
 
   show(html: string): void {
@@ -46,7 +53,7 @@ export class MailFrame {
   #draw(): void {
     const page = this.element.contentDocument;
     if (!page) return;
-    const { body, sheets } = harmless(this.#html);
+    const { body, sheets } = harmless(this.#html, this.options.remoteImages);
     const scrolled = page.scrollingElement?.scrollTop ?? 0;
     page.head.replaceChildren(...[PAGE_STYLE, ...sheets].map(text => element('style', { nonce: NONCE }, text)));
     page.body.replaceWith(body);
@@ -84,11 +91,15 @@ export class MailFrame {
   }
 }
 
-function harmless(html: string): { body: HTMLElement; sheets: string[] } {
-  const source = new DOMParser().parseFromString(html, 'text/html');
+const parse = (html: string) => new DOMParser().parseFromString(html, 'text/html');
+
+function harmless(html: string, remoteImages = false): { body: HTMLElement; sheets: string[] } {
+  const source = parse(html);
   const sheets = [...source.querySelectorAll('style')].map(style => style.textContent);
   for (const node of source.querySelectorAll(`${ACTIVE}, style`)) node.remove();
   for (const image of source.querySelectorAll('img:not([src^="data:"])')) {
+    image.setAttribute('referrerpolicy', 'no-referrer');
+    if (remoteImages && image.matches(REMOTE_IMAGE)) continue;
     image.replaceWith(
       element(
         'span',

@@ -1,11 +1,9 @@
-import path from 'node:path';
 import * as vscode from 'vscode';
 import type { Profile } from '../../accounts/profile';
 import type { Draft } from '../../draft/draft';
 import type { Attachment } from '../../mail/email-message';
 import type { Mailbox } from '../../message/address';
 import { accountChoices } from '../../office/account-choices';
-import { isInOutbox } from '../../office/draft-life';
 import { EarlyLogin } from '../../office/early-login';
 import type { OpenDraft } from '../../office/open-draft';
 import { Recipients } from '../../office/recipients';
@@ -19,7 +17,7 @@ import { coalesce } from '../coalesce';
 import { ask, reportError, runAction } from '../notifications';
 import { openLink } from '../page';
 import { settingsFor, uriOf } from '../workspace';
-import { attachmentFor, openAttachment } from './attachments';
+import { attachmentFor } from './attachments';
 import { readFormMessage } from './form-messages';
 import { FormPage } from './form-page';
 import { TextBeside } from './text-beside';
@@ -38,6 +36,8 @@ export interface Opening {
   readonly lineAuthors?: Promise<readonly Mailbox[]>;
   /** The text starts out in a text editor, in this file if the draft has one already. */
   readonly inEditor?: { readonly file?: string };
+  /** It opens for a look, and leaves the focus where it is. */
+  readonly isGlance?: boolean;
 }
 
 /** One form: it answers the page, and keeps the page and the stored draft in step. */
@@ -47,6 +47,7 @@ export class Composer implements Form {
   readonly #text: TextBeside;
   readonly #recipients: Recipients;
   readonly #earlyLogin: EarlyLogin;
+  #isGlance: boolean;
 
   readonly #autosave = coalesce(250, () => this.draft.save().catch((error: unknown) => this.#flow.showError(error)));
   readonly #showPreview = coalesce(10, () => this.#page.showPreview(this.#validProfile()?.signature));
@@ -60,9 +61,10 @@ export class Composer implements Form {
     textFiles: TextFiles,
     private readonly panel: vscode.WebviewPanel,
     readonly draft: OpenDraft,
-    { lineAuthors, inEditor }: Opening,
+    { lineAuthors, inEditor, isGlance = false }: Opening,
   ) {
     const { store, sent, postOffice, remediesFor } = needs;
+    this.#isGlance = isGlance && !inEditor;
     this.#text = new TextBeside(textFiles, draft, {
       edit: body => this.#edit({ body }),
       attach: images => this.#attach(images),
@@ -72,7 +74,7 @@ export class Composer implements Form {
       caretAt: line => this.#page.post({ type: 'caret', line }),
     });
     if (inEditor) this.#text.open(inEditor.file).catch(reportError);
-    this.#page = new FormPage(panel, needs.extensionUri, draft, () => this.#text.isOpen);
+    this.#page = new FormPage(panel, needs.extensionUri, draft, this);
     this.#flow = new SendFlow({ ...needs, settingsFor }, draft, this);
     this.#recipients = new Recipients(sent, () => settingsFor(draft.folder), lineAuthors);
     this.#earlyLogin = new EarlyLogin(postOffice, settingsFor, (error, profile) => {
@@ -105,6 +107,15 @@ export class Composer implements Form {
     return this.panel.active;
   }
 
+  /** Opened for a look, and neither visited nor changed since. */
+  get isGlance(): boolean {
+    return this.#isGlance;
+  }
+
+  get isInEditor(): boolean {
+    return this.#text.isOpen;
+  }
+
   /** The file that a text editor has its text in. */
   get file(): string | undefined {
     return this.#text.file;
@@ -117,12 +128,14 @@ export class Composer implements Form {
   }
 
   async attach(sources: readonly (Attachment | vscode.Uri)[]): Promise<void> {
+    this.#isGlance = false;
     this.draft.move('edit');
     await this.#attach(sources);
   }
 
   async writeInEditor(): Promise<void> {
     if (!this.draft.isEditable && !this.#text.isOpen) return;
+    this.#isGlance = false;
     const opening = this.#text.open();
     this.#page.showMarks();
     await opening;
@@ -167,6 +180,8 @@ export class Composer implements Form {
         return this.#load(message.needsFields);
       case 'ping':
         return this.#page.post({ type: 'pong' });
+      case 'visited':
+        return (this.#isGlance = false);
       case 'edit':
         return this.#edit(this.#own(message.fields));
       case 'send':
@@ -197,7 +212,7 @@ export class Composer implements Form {
       case 'removeFile':
         return this.#edit({ attachments: this.draft.content.attachments.toSpliced(message.index, 1) });
       case 'openFile':
-        return this.#openFile(message.row);
+        return this.#page.openFile(message.row, this.needs.store);
       case 'writeInEditor':
         return this.writeInEditor();
       case 'writeHere':
@@ -257,18 +272,6 @@ export class Composer implements Form {
         .catch((error: unknown) => this.#flow.showError(error))
         .then(this.#showPreview);
     await Promise.all(sources.map(attach));
-  }
-
-  async #openFile(row: number): Promise<void> {
-    const file = this.#page.fileAt(row);
-    const { id = '', life } = this.draft;
-    // A posted draft has taken its own files along to the outbox.
-    const hasMoved = file && isInOutbox(life) && path.basename(path.dirname(file.path)) === id;
-    if (file)
-      await openAttachment(
-        hasMoved ? this.needs.store.path('outbox', id, path.basename(file.path)) : file.path,
-        file.name,
-      );
   }
 
   /** A mistake in the settings shows beside the buttons, and in full on Send. */

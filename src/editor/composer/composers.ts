@@ -58,12 +58,23 @@ export class Composers {
     await composer.start([...draft.attachments, ...files]);
   }
 
-  async openSaved(id: string, column?: vscode.ViewColumn): Promise<void> {
+  async openSaved(id: string, { viewColumn = vscode.ViewColumn.Active, preserveFocus = false } = {}): Promise<void> {
     const saved = await this.needs.drafts.read(id);
-    const inEditor = saved && ((await this.#leftInEditor(saved)) ?? (prefersEditor() ? {} : undefined));
-    if (this.showing(id)) return this.showing(id)?.reveal();
+    const inEditor =
+      saved && ((await this.#leftInEditor(saved)) ?? (prefersEditor() && !preserveFocus ? {} : undefined));
+    if (this.showing(id)) return this.showing(id)?.reveal(preserveFocus);
     if (!saved) throw new MailError('input', 'That draft is no longer there. Look in the Sendoff view.');
-    this.#add(createPanel(column), this.#reopen(saved), { inEditor });
+    this.#add(createPanel(viewColumn, preserveFocus), this.#reopen(saved), { inEditor, isGlance: preserveFocus });
+  }
+
+  /** Shows a draft without taking the focus, in place of the last one that was only looked at. */
+  async preview(id: string): Promise<void> {
+    await this.openSaved(id, { preserveFocus: true });
+    this.closePreview(id);
+  }
+
+  closePreview(except?: string): void {
+    for (const composer of this.#open) if (composer.isGlance && composer.draft.id !== except) composer.close();
   }
 
   /** After a reload or a restart, the editor brings the tab back, the store its content, and the page what came since. */
@@ -107,7 +118,7 @@ export class Composers {
     composer?.reveal(true);
     if (composer) return composer.send();
     if (!id) throw new MailError('input', 'This file is not the text of a draft. Use Send File by Mail for it.');
-    await this.openSaved(id, vscode.ViewColumn.Beside);
+    await this.openSaved(id, { viewColumn: vscode.ViewColumn.Beside });
     this.showing(id)?.show({ tone: 'info', text: 'Not sent yet. Check the recipients, then send.' });
   }
 
@@ -137,10 +148,15 @@ export class Composers {
 
 const prefersEditor = () => vscode.workspace.getConfiguration('sendoff').get('writeIn') === 'editor';
 
-function createPanel(column = vscode.ViewColumn.Active): vscode.WebviewPanel {
+function createPanel(viewColumn = vscode.ViewColumn.Active, preserveFocus = false): vscode.WebviewPanel {
   // A hidden form keeps its page, and with it the cursor and the undo history.
-  return vscode.window.createWebviewPanel('sendoff.form', 'New Email', column, {
-    ...PAGE_OPTIONS,
-    retainContextWhenHidden: true,
-  });
+  return vscode.window.createWebviewPanel(
+    'sendoff.form',
+    'New Email',
+    { viewColumn, preserveFocus },
+    {
+      ...PAGE_OPTIONS,
+      retainContextWhenHidden: true,
+    },
+  );
 }

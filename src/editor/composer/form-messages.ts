@@ -18,7 +18,16 @@ const Fields = v.object({
 const Message: v.GenericSchema<FromForm> = v.variant('type', [
   v.object({ type: v.literal('ready'), needsFields: v.boolean() }),
   v.object({
-    type: v.picklist(['pickFiles', 'discard', 'setUpAccount', 'writeInEditor', 'writeHere', 'unschedule', 'ping']),
+    type: v.picklist([
+      'pickFiles',
+      'discard',
+      'setUpAccount',
+      'writeInEditor',
+      'writeHere',
+      'unschedule',
+      'ping',
+      'visited',
+    ]),
   }),
   v.object({ type: v.picklist(['edit', 'send', 'sendLater', 'sendAsScheduled']), fields: Fields }),
   v.object({ type: v.literal('handOver'), way: v.picklist(['app', 'clipboard']), fields: Fields }),

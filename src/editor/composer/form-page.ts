@@ -7,8 +7,10 @@ import { formatSize } from '../../message/limits';
 import { isInOutbox } from '../../office/draft-life';
 import type { OpenDraft } from '../../office/open-draft';
 import type { Report } from '../../office/send-flow';
+import type { Store } from '../../store/store';
 import { fingerprint, type Fields, type FileRow, type Marks, type ToForm } from '../../webview/contract';
 import { loadPage } from '../page';
+import { openAttachment } from './attachments';
 
 /** Puts a draft into the words of the form's page. */
 export class FormPage {
@@ -22,7 +24,7 @@ export class FormPage {
     private readonly panel: vscode.WebviewPanel,
     extensionUri: vscode.Uri,
     private readonly draft: OpenDraft,
-    private readonly isInEditor: () => boolean,
+    private readonly form: { readonly isInEditor: boolean; readonly isGlance: boolean },
   ) {
     loadPage(panel, extensionUri, 'form', this.#loadMessage());
     this.showTitle();
@@ -80,13 +82,14 @@ export class FormPage {
     this.post({ type: 'preview', html: preview.html, files, total: `${formatSize(total)} in all` });
   }
 
-  /** A row of the list of files, with where that file is. */
-  fileAt(row: number): { name: string; path: string } | undefined {
-    const { attachments, baseDir = '' } = this.draft.content;
-    const { name, index } = this.#files[row] ?? {};
-    if (name === undefined) return undefined;
-    const file = index === undefined ? { path: path.resolve(baseDir, name) } : attachments[index];
-    return file && 'path' in file ? { name, path: file.path } : undefined;
+  async openFile(row: number, store: Store): Promise<void> {
+    const { id = '', life, content } = this.draft;
+    const { name = '', index } = this.#files[row] ?? {};
+    if (index === undefined) return openAttachment(path.resolve(content.baseDir ?? '', name), name);
+    const file = content.attachments[index];
+    if (!file || !('path' in file)) return;
+    // A posted draft has taken its files along.
+    await openAttachment(isInOutbox(life) ? store.path('outbox', id, path.basename(file.path)) : file.path, name);
   }
 
   /** Only a page can put HTML on the clipboard, and only while it has the focus. */
@@ -109,7 +112,7 @@ export class FormPage {
   #loadMessage(): ToForm {
     const { account, from, to, cc, bcc, subject, body, format } = this.draft.content;
     const fields: Fields = { account, from, to, cc, bcc, subject, body, format };
-    return { type: 'load', fields, marks: this.#marks() };
+    return { type: 'load', fields, marks: this.#marks(), takesFocus: !this.form.isInEditor && !this.form.isGlance };
   }
 
   #marks(): Marks {
@@ -119,7 +122,7 @@ export class FormPage {
       writtenBy,
       replyTo: replyTo.join(', '),
       scheduled: sendAt ? spellOutTime(sendAt, vscode.env.language) : undefined,
-      inEditor: this.isInEditor(),
+      inEditor: this.form.isInEditor,
     };
   }
 }
