@@ -12,7 +12,7 @@ import { javascriptTests } from './tools/javascript-tests';
 import { node } from './tools/node';
 import { php } from './tools/php';
 import { python } from './tools/python';
-import type { Lines, Reader } from './tools/reader';
+import { FILE, type Lines, type Reader } from './tools/reader';
 import { ruby } from './tools/ruby';
 import { rust } from './tools/rust';
 
@@ -32,7 +32,12 @@ const READERS = [
   javascriptBuilds,
   node,
 ].flat();
-const ANY_START = new RegExp(`^(?:${READERS.map(([start]) => start.source).join('|')})`);
+const STARTS = READERS.map(([start]) => start.source);
+const anyOf = (sources: string[]) => new RegExp(`^(?:${sources.join('|')})`);
+/** Most lines start nothing, and are told so in one search. Looking for a path is the costly part, and needs a colon. */
+const WITH_A_PATH = anyOf(STARTS.filter(source => source.includes(FILE)));
+const WITHOUT_A_PATH = anyOf(STARTS.filter(source => !source.includes(FILE)));
+const mayStart = (line: string) => WITHOUT_A_PATH.test(line) || (line.includes(':') && WITH_A_PATH.test(line));
 
 /** How far a reader can see, in lines, both ahead and back. */
 const REACH = 400;
@@ -93,7 +98,7 @@ export class FailureFinder {
       const index = this.#next++;
       const line = this.#lines[index];
       this.#linesSinceCrash++;
-      if (!line || (ANY_START.test(line) && READERS.some(reader => this.#tryReader(reader, line, index)))) continue;
+      if (!line || (mayStart(line) && READERS.some(reader => this.#tryReader(reader, line, index)))) continue;
       const failure = this.#found.guess.size < MAX_FAILURES && guess(line, this.#around(index));
       if (failure) this.#add(failure);
     }
@@ -120,7 +125,7 @@ export class FailureFinder {
       peek: (ahead = 0) => this.#lines[this.#next + ahead] ?? '',
       until: (end, most) => take(line => !end.test(line), most),
       while: (more, most) => take(line => more.test(line), most),
-      unclaimed: (more, most) => take(line => more.test(line) && !ANY_START.test(line), most),
+      unclaimed: (more, most) => take(line => more.test(line) && !mayStart(line), most),
       since: (start, nth = 1) => {
         for (let at = index - 1; at >= Math.max(0, index - REACH); at--)
           if (start.test(this.#lines[at] ?? '') && --nth === 0) return this.#lines.slice(at, index);

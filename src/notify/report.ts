@@ -77,13 +77,7 @@ export function placeholders(
     authors: text([...new Set(inquiry.commits?.map(({ author }) => author.name))].join(', ')),
     exitCode: String(result?.exitCode),
     duration: formatDuration(result?.seconds ?? 0),
-    errors: block(
-      inquiry.shown
-        .map(({ place, test, message }) =>
-          [place && placeText(place), test, message].filter(Boolean).join(': ').replaceAll('\n', '\n  '),
-        )
-        .join('\n'),
-    ),
+    errors: block(inquiry.shown.map(errorLine).join('\n')),
     commits: commitLines(inquiry, style).join(newLine),
     output:
       tail === undefined
@@ -114,6 +108,13 @@ export function placeholders(
     ...(tail ? section('End of the output', block(tail)) : [words.output || 'There was no output.']),
   ];
   return { ...words, report: paragraphs.filter(Boolean).join(newLine + newLine) };
+}
+
+function errorLine({ place, test, message }: Inquiry['shown'][number]): string {
+  const where = place && placeText(place);
+  // A guess is a whole line of output, which may name its place itself.
+  const parts = [where && !message.startsWith(where) && where, test, message];
+  return parts.filter(Boolean).join(': ').replaceAll('\n', '\n  ');
 }
 
 function failureParagraphs({ shown, failures, tally }: Inquiry, style: Style): string[] {

@@ -51,6 +51,8 @@ export class RuleWatcher implements vscode.Disposable {
 
   addOnce(task: vscode.Task, rule: Rule): void {
     this.#once.set(keyOf(task), [...(this.#once.get(keyOf(task)) ?? []), rule]);
+    for (const execution of vscode.tasks.taskExecutions)
+      if (keyOf(execution.task) === keyOf(task)) this.#watch(execution);
   }
 
   dispose(): void {

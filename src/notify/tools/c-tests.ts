@@ -7,7 +7,7 @@ const GTEST_FAILURE = pattern`^${FILE}(?::(\d+): Failure$|\((\d+)\): error: )|^u
 
 export const cTests: Reader[] = [
   [
-    /^\[ {2}FAILED {2}\] ([^\s,]+).* \(\d+ ms\)$/,
+    /^\[ {2}FAILED {2}\] ([^\s,]+)(?:,.*)? \(\d+ ms\)$/,
     ([name], lines) => {
       const printed = lines.since(/^\[ RUN {6}\] /);
       const first = printed.findIndex(line => GTEST_FAILURE.test(line));

@@ -21,7 +21,9 @@ const NOT_AN_ERROR = [
 /** The word as a label or a verdict, and not in passing, as in a test's name. */
 const STRESSED =
   /(?:[Ee]rror|Exception|[Ff]atal|panic)(?:[:\]!(]| [A-Z]+\d| at | in | on )|ERROR|FATAL|FAIL|[Ff]ailed|not found|denied|No such|fault/;
-const PLACE = /(?<![\w./\\@~+:-])((?:[A-Za-z]:)?[\w./\\@~+-]{1,300}\.[A-Za-z]\w{0,9})(?::\[?|\(| line )(\d+)/;
+/** A host with its port is none. */
+const PLACE =
+  /(?<![\w./\\@~+:-])((?:[A-Za-z]:)?[\w./\\@~+-]{1,300}\.(?!(?:com|org|net|io|test|local)\b)[A-Za-z]\w{0,9})(?::\[?|\(| line )(\d+)/;
 
 export function guess(line: string, lines: Lines): Failure | undefined {
   if (!ERROR.test(line) || NOT_AN_ERROR.some(form => form.test(line)) || /^[\s~]*\^/.test(lines.peek()))

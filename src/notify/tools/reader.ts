@@ -25,7 +25,7 @@ export type Reader = readonly [
 ];
 
 /** A path, perhaps with spaces or a drive letter, but without the marks of quoted source. */
-export const FILE = String.raw`((?:[A-Za-z]:)?[^\s:"'|<>*?][^:"|<>*?]{0,300})`;
+export const FILE = String.raw`((?:[A-Za-z]:)?[^\s:"'|<>*?][^:"|<>*?]*)`;
 export const UNINDENTED = /^\S/;
 export const INDENTED = /^\s/;
 
