@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
+import { later } from '../support/cleanup.js';
 import { currentForm } from '../support/editor/form.js';
 import { editor, inTheEditor, project, useServer } from '../support/editor/session.js';
 import { allow, defineTasks, runAndAllow, runTask } from '../support/editor/tasks.js';
 import { recipes } from '../support/recipes.js';
 
-const [testAndTell, ship, announce, onChange, whenSlow, ...untested] = recipes('json').map(code => JSON.parse(code));
+const [testAndTell, tellAuthors, ship, announce, onChange, whenSlow, ...untested] = recipes('json').map(code =>
+  JSON.parse(code),
+);
 const configure = recipe =>
   editor.configure(
     Object.fromEntries(Object.entries(recipe).map(([name, value]) => [name.replace('sendoff.', ''), value])),
@@ -23,6 +26,18 @@ inTheEditor('the recipes in the docs', () => {
     await defineTasks([testAndTell]);
     assert.equal(await runAndAllow(testAndTell.label), 1);
     assert.match(String((await server.mailbox.next()).mail.attachments[0].content), /^3 failing$/m);
+  });
+
+  it('tell the author of a commit that broke the tests', async () => {
+    const start = project.git('rev-parse', 'HEAD');
+    later(() => project.git('reset', '-q', '--hard', start));
+    await defineTasks([tellAuthors]);
+    assert.equal(await runTask(tellAuthors.label), 0);
+    const test = "require('node:test')('adds tax', () => require('assert').equal(100, 120));";
+    project.commit({ 'tax.test.js': test }, 'Add tax', 'Bob <bob@example.test>');
+    assert.equal(await runAndAllow(tellAuthors.label, 'To: Bob <bob@example.test>'), 1);
+    const { mail, to } = await server.mailbox.next();
+    assert.deepEqual([to, mail.subject.split(': ').at(-1)], [['bob@example.test'], '1 of 1 test failed']);
   });
 
   it('send a build after it is made', async () => {
