@@ -12,7 +12,7 @@ import { branchOf, commitsIn, spanOf, unpublishedCommits } from '../series/commi
 import { recallChoices, rememberRound } from '../series/memory';
 import { OwnOutbox } from '../series/own-outbox';
 import { checkPlan, planSeries, type Plan, type Request } from '../series/plan';
-import { postSeries, requireFaithfulAccount, type Resumption } from '../series/posting';
+import { requireFaithfulAccount, type Resumption } from '../series/posting';
 import { subjectsLeft } from '../series/progress';
 import { openProject, type Project } from '../series/project';
 import type { Attempt } from '../store/dispatcher';
@@ -30,6 +30,7 @@ const PATCH_FLAGS = {
   cc: texts,
   bcc: texts,
   cover: text,
+  encoding: text,
   reroll: { ...text, short: 'v' },
   'subject-prefix': text,
   'in-reply-to': text,
@@ -73,13 +74,7 @@ export async function patches(args: readonly string[]): Promise<number> {
   await checkPlan(project, plan);
   if (!outbox) return printMbox(plan, describe(plan, project));
   await confirm(flags, describe(plan, project));
-  const profile = {
-    name: flags.account ?? '',
-    account: chosen.account,
-    signIn: 'password',
-    workspaceChanges: [],
-  } as const;
-  return send(outbox, await postSeries(outbox.shelves, root, plan, { profile, partial: flags.partial }), chosen, flags);
+  return send(outbox, await outbox.post(root, plan, chosen.account, flags.partial), chosen, flags);
 }
 
 function readArguments(args: readonly string[]) {
@@ -115,7 +110,7 @@ async function requestOf(
   const choices = {
     to: flags.to ?? last.to,
     cc: flags.cc ?? last.cc,
-    cover: flags.cover === undefined ? last.cover : await readTextFile(flags.cover),
+    cover: flags.cover === undefined ? last.cover : await readTextFile(flags.cover, flags.encoding),
     version: numberFlag('reroll', flags.reroll?.replace(/^v/, ''), 1, 999) ?? last.version,
     prefix: flags['subject-prefix'] ?? last.prefix,
     inReplyTo: flags['in-reply-to'] ?? '',

@@ -24,7 +24,11 @@ export function asText(bytes: string): string {
 
 /** Drops an mbox's `From ` line. The body starts after a blank line, or else at the first line that is no header. */
 export function splitMessage(bytes: Buffer): RawMessage {
-  const text = bytes.toString('latin1').replace(/^(\xef\xbb\xbf)?(From (?![ \t]*:)[^\n]*\n)?/, '');
+  const source = bytes.toString('latin1');
+  const text = (source.includes('\n') ? source : source.replaceAll('\r', '\n')).replace(
+    /^(\xef\xbb\xbf)?(From (?![ \t]*:)[^\n]*\n)?/,
+    '',
+  );
   const headers: string[] = [];
   for (let start = 0; start < text.length;) {
     const end = text.indexOf('\n', start) + 1 || text.length;

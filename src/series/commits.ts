@@ -56,8 +56,9 @@ export async function spanOf(root: string, picked: readonly string[]): Promise<S
   const tip = commits.at(-1) ?? '';
   if (!parent) return { range: tip, commits };
   const upstream = await upstreamOf(root, tip);
-  const base = upstream && (await askGit(root, ['merge-base', upstream, parent]));
-  return { range: `${parent}..${tip}`, commits, base: base ?? parent };
+  // Git lists the commits from the base up to the series as its prerequisites.
+  const own = upstream && (await askGit(root, ['rev-list', '--boundary', parent, '--not', '--remotes', upstream]));
+  return { range: `${parent}..${tip}`, commits, base: /^-(\w+)/m.exec(own ?? '')?.[1] ?? parent };
 }
 
 async function upstreamOf(root: string, tip: string): Promise<string | undefined> {

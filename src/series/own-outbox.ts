@@ -1,11 +1,12 @@
 // The command's Outbox. Nothing runs in the background there: a series that stopped waits for the next command.
+import type { ResolvedAccount } from '../mail/account';
 import { MailError } from '../mail/mail-error';
 import { phrase } from '../message/explanation';
 import type { AttemptOptions, Unlock } from '../store/dispatcher';
 import { isAtRest, type Entry } from '../store/outbox';
 import { rememberRound } from './memory';
-import type { Request } from './plan';
-import { digestOf, resumeSeries, type Resumption, type Shelves } from './posting';
+import type { Plan, Request } from './plan';
+import { digestOf, postSeries, resumeSeries, type Resumption, type Shelves } from './posting';
 import { isUntouched, progressOf, subjectsLeft, whereItStopped } from './progress';
 
 const IF_UNCERTAIN = 'If it is there, run "sendoff patches --arrived"; if not, "sendoff patches --resend".';
@@ -14,9 +15,21 @@ const IF_STOPPED = '"sendoff patches --continue" sends the rest, and "sendoff pa
 export class OwnOutbox {
   /** `shelves` are the repository's own. */
   constructor(
-    readonly shelves: Shelves,
+    private readonly shelves: Shelves,
     private readonly branch = '',
   ) {}
+
+  /** Only the server is noted. The command that sends the series brings the account, and a proxy's URL may hold a secret. */
+  post(
+    root: string,
+    plan: Plan,
+    { adapter, host, port, security, timeoutSeconds }: ResolvedAccount,
+    partial?: boolean,
+  ) {
+    const account = { adapter, host, port, security, timeoutSeconds };
+    const profile = { name: '', account, signIn: 'password', workspaceChanges: [] } as const;
+    return postSeries(this.shelves, root, plan, { profile, partial });
+  }
 
   /** The subjects still to go, if this very series was begun before. It throws if another one is in the way. */
   async begun(request: Request): Promise<string[] | undefined> {

@@ -25,7 +25,13 @@ async function finish(text, submission = {}) {
 describe('a finished message', () => {
   it('keeps its bytes, folds and 8-bit text, whatever its line ends', async () => {
     const text = `${WHOLE}subject:caf\xe9  \n\t folded\nX-Odd : 1\n\n.\n\nFrom here \t\nBcc: no header\n\xff${'x'.repeat(2000)}\n`;
-    for (const given of [text, onTheWire(text), text.replace('\n', '\r\n'), `From dev Mon Dec 21\n${text}`]) {
+    for (const given of [
+      text,
+      onTheWire(text),
+      text.replaceAll('\n', '\r'),
+      text.replace('\n', '\r\n'),
+      `From dev Mon Dec 21\n${text}`,
+    ]) {
       const message = await finish(given);
       assert.equal(message.text, onTheWire(text));
       assert.deepEqual([message.eightBit, message.international], [true, false]);

@@ -77,6 +77,8 @@ describe('the commits of a series', () => {
     const repo = topicBranch(plainCommits(2));
     const textFor = async range => (await plan(repo, {}, await spanIn(repo, range))).messages[0].text;
     assert.match(await textFor('-1'), new RegExp(`base-commit: ${repo.base}\nprerequisite-patch-id: `));
+    repo.git('update-ref', 'refs/remotes/net/next', 'HEAD~');
+    assert.match(await textFor('-1'), new RegExp(`base-commit: ${repo.git('rev-parse', 'HEAD~')}\n-- `));
     assert.doesNotMatch(await textFor('-3'), /base-commit/);
   });
 });
