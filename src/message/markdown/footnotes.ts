@@ -29,7 +29,7 @@ function skipUnclosed(state: StateInline, silent: boolean): boolean {
 function gatherNotes(state: StateCore): void {
   if (!state.env.footnotes) return;
   const make = (type: string, tag: string, nesting: Token['nesting'], fields: Partial<Token> = {}) =>
-    Object.assign(new state.Token(type, tag, nesting), { block: true, level: 1 }, fields);
+    Object.assign(new state.Token(type, tag, nesting), { block: true }, fields);
   const { list = [] } = state.env.footnotes as { list?: { label: string }[] };
   const unplaced = new Map(list.map(({ label }, id) => [label, id]));
   const notes: Token[][] = [];
@@ -48,13 +48,12 @@ function gatherNotes(state: StateCore): void {
         state.tokens[index + 2]?.children?.unshift(make('text', '', 0, { content: `[^${label}]: ` }));
     }
   }
-  const items = notes.flatMap((note, id) => [
-    make('list_item_open', 'li', 1),
-    make('note_anchor', '', 0, { info: String(id + 1) }),
-    ...note,
-    make('list_item_close', 'li', -1),
-  ]);
-  const start = { level: 0, map: notes[0]?.[0]?.map ?? null };
+  const items = notes.flatMap((note, id) => {
+    const words = note.find(({ children }) => children)?.children;
+    words?.unshift(make('note_anchor', '', 0, { info: String(id + 1) }));
+    return [make('list_item_open', 'li', 1), ...note, make('list_item_close', 'li', -1)];
+  });
+  const start = { map: notes[0]?.[0]?.map ?? null };
   state.tokens =
     items.length === 0
       ? body

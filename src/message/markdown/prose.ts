@@ -125,15 +125,15 @@ function keepUnusedDefinitions(state: StateCore): void {
   const make = (type: string, tag: string, nesting: Token['nesting'], fields: Partial<Token> = {}) =>
     Object.assign(new state.Token(type, tag, nesting), fields);
   state.tokens = state.tokens.flatMap(token => {
-    const { type, meta, map, level } = token;
+    const { type, meta, map } = token;
     if (type !== 'reference_definition' || !map || used.delete(meta?.label)) return token;
     const typed = lines.slice(...map).join('\n');
     const content = typed.slice(typed.indexOf('['));
     if (DEFINITION_AS_COMMENT.test(content)) return Object.assign(token, { type: 'comment' });
     return [
-      make('paragraph_open', 'p', 1, { map, level, block: true }),
+      make('paragraph_open', 'p', 1, { map, block: true }),
       make('inline', '', 0, { content, children: [make('text', '', 0, { content })] }),
-      make('paragraph_close', 'p', -1, { level, block: true }),
+      make('paragraph_close', 'p', -1, { block: true }),
     ];
   });
 }

@@ -12,8 +12,8 @@ export const CODE_CELL = 'padding:10px 12px;vertical-align:top;text-align:left';
 export const GUTTER_CELL = 'padding:10px 0;vertical-align:top;text-align:right';
 const CODE = `margin:0;font-family:${MONO};font-size:13px;line-height:19px`;
 export const WRAPPED_CODE = `${CODE};color:#1f2328;white-space:pre-wrap;word-wrap:break-word`;
-/** Lines that wrapped would fall out of step with their numbers. */
-export const NUMBERED_CODE = `${CODE};color:#1f2328;white-space:pre;overflow-x:auto`;
+/** Lines that wrapped would fall out of step with their numbers. The padding keeps a scroll bar off the last one. */
+export const NUMBERED_CODE = `${CODE};color:#1f2328;white-space:pre;overflow-x:auto;padding-bottom:10px`;
 export const LINE_NUMBERS = `${CODE};color:#59636e;white-space:pre;user-select:none`;
 export const MARKED_NUMBER = 'color:#82071e;background-color:#ffebe9;font-weight:600';
 export const CODE_SPAN = `padding:1px 4px;border-radius:4px;font-family:${MONO};font-size:90%;color:#1f2328;background-color:#eff1f3`;

@@ -1,4 +1,4 @@
-// Makes wide tables fit a phone. A frame that scrolls is no cure: in Gmail and Outlook for Android it cannot be
+// Makes wide tables fit a phone. A frame that scrolls is not enough: in Gmail and Outlook for Android it cannot be
 // scrolled, and hides the rest (caniemail.com/features/css-overflow).
 import type { Token } from 'markdown-it';
 
@@ -6,8 +6,8 @@ import type { Token } from 'markdown-it';
 const PHONE = 340;
 const ROOMY = { letter: 9, edges: 25 };
 const TIGHT = { letter: 7.5, edges: 9 };
-/** Words that are broken shorter than this are harder to read than a table that has to be panned. */
-const MIN_LETTERS = 5;
+/** Paths and hashes may break. Ordinary words in pieces are harder to read than a table that has to be panned. */
+const MIN_LETTERS = 12;
 
 interface Cell {
   readonly token: Token;
@@ -47,8 +47,7 @@ function fit(cells: readonly Cell[], styles: Map<Token, string>): void {
     columns.reduce((sum, word) => sum + Math.min(word, most) * letter + edges, 0) <= PHONE;
   if (fits(ROOMY, Infinity)) return;
   let most = Math.floor(PHONE / TIGHT.letter);
-  while (most >= MIN_LETTERS && !fits(TIGHT, most)) most--;
+  while (most > MIN_LETTERS && !fits(TIGHT, most)) most--;
   const breaking = `;word-break:break-word;min-width:${Math.floor(most * TIGHT.letter)}px`;
-  for (const { token, word } of cells)
-    styles.set(token, `padding:4px;font-size:13px${word > most && most >= MIN_LETTERS ? breaking : ''}`);
+  for (const { token, word } of cells) styles.set(token, `padding:4px;font-size:13px${word > most ? breaking : ''}`);
 }

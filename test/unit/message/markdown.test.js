@@ -37,7 +37,7 @@ describe('Markdown for mail', () => {
   it('gathers footnotes at the end, numbered as they are first used', () => {
     assert.match(
       bare('a[^x] b[^1] c[^x]\n\n[^1]: second\n[^x]: first\n\nend'),
-      /a<sup><a href="#note-1">\[1\].*\[2\].*\[1\].*end<\/p><hr><ol><li><a name="note-1"><\/a><p>first.*second/,
+      /a<sup><a href="#note-1">\[1\].*\[2\].*\[1\].*end<\/p><hr><ol><li><p><a name="note-1"><\/a>first.*second/,
     );
   });
 
@@ -72,7 +72,7 @@ describe('Markdown for mail', () => {
   it('tightens a table that is wider than a phone, and lets only its longest words break', () => {
     assert.doesNotMatch(html('| a | b |\n|---|---|\n| 1 | 2 |'), /font-size:13px|word-break/);
     const breaking = [...html(EVERY_FEATURE).matchAll(/word-break[^>]*>([^<]*)/g)].map(([, words]) => words);
-    assert.ok(breaking.includes('authentication-gateway') && !breaking.includes('Owner'), breaking.join());
+    assert.deepEqual(breaking, ['authentication-gateway']);
   });
 
   it('sets no colour without a background, so that dark mode can choose one', () => {
