@@ -42,7 +42,10 @@ export function readEntry(text: string, label = ''): ListEntry {
   }
   // One word before an address may be its first half, typed with a space.
   const [, words = '', last = ''] = /^([^@ ]+ [^@]+) (\S+)$/.exec(text) ?? [];
-  return spells(words, last) ? mailbox(text, words, last) : mailbox(text, spells(label, text) ? label : '', text);
+  const isName = spells(words, last) || /^(?:[\p{Lu}\p{Lo}]\S* +){2,4}$/u.test(`${words} `);
+  return isName && last.includes('@')
+    ? mailbox(text, words, last)
+    : mailbox(text, spells(label, text) ? label : '', text);
 }
 
 /** Whether the address is made from the name, as ann@, ann.lee@ and alee@ are from Ann Lee. */

@@ -2,7 +2,7 @@
 
 export interface Item {
   readonly text: string;
-  /** `,` `;` `\t` or `\n`, whichever way it was written; empty after a bracket and at the end. */
+  /** A key of `SEPARATORS`. Empty after a bracket and at the end. */
   readonly endedBy: string;
 }
 
@@ -11,7 +11,8 @@ const INVISIBLE = /[\u00ad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u20
 const BRACKETS: Record<string, string> = { '&lt;': '<', '&gt;': '>', '＜': '<', '＞': '>' };
 
 const SEPARATORS = {
-  ',': /[,，、،﹐､]/,
+  ',': /,/,
+  '、': /[，、،﹐､]/,
   ';': /[;；؛﹔\u037e]/,
   '\t': /\t|(?<!\S)\|(?!\S)/,
   '\n': /[\r\n\v\f\x85\u2028\u2029]/,

@@ -10,7 +10,7 @@ export const TOKENS: readonly SecretForm[] = [
     'a private key',
     /\bAGE-SECRET-KEY-1[A-Z\d]{58}|\bLS0tLS1CRUdJTi[\w+/]{0,20}?(?:BQUklWQVRF|UFJJVkFUR|SSVZBVEU)[\w+/=]*/g,
   ],
-  ['an AWS access key', /\b(?:AKIA|ASIA|ABIA|ACCA)(?!\w{9}EXAMPLE)[A-Z\d]{16}\b|\bABSK[A-Za-z\d+/]{109,}=*/g],
+  ['an AWS access key', /\b(?:AKIA|ASIA|ABIA|ACCA)[A-Z\d]{16}\b|\bABSK[A-Za-z\d+/]{109,}=*/g],
   ['an Azure secret', /(?<![\w~.-])[\w~.-]{3}\dQ~[\w~.-]{31,34}|(?<![\w+/])[\w+/]{52}JQQJ9[\w+/=]{27,}/g],
   ['a Google API key', /\bAIza[\w-]{35}/g],
   ['a Google secret', /\bGOCSPX-[\w-]{28}|\bya29\.[\w.-]{30,}|\b1\/\/0[\w-]{40,}/g],
@@ -29,7 +29,7 @@ export const TOKENS: readonly SecretForm[] = [
   ['a Stripe key', /\b(?:[rs]k_live|whsec)_\w{16,}/g],
   ['a Shopify token', /\bshp(?:at|ca|pa|ss)_[a-f\d]{32}/gi],
   ['an npm token', /\bnpm_[A-Za-z\d]{36}/g],
-  ['a PyPI token', /\bpypi-Ag[\w-]{30,}|\bpypi-[\w-]{70,}/g],
+  ['a PyPI token', /\bpypi-(?=[a-z\d]{0,30}[A-Z]|\w{40})[\w-]{30,}/g],
   [
     'a package registry’s token',
     /\b(?:rubygems_[a-f\d]{48}|oy2[a-z\d]{43}\b|dckr_[po]at_[\w-]{27,}|AKCp[A-Za-z\d]{69}|CLOJARS_[a-z\d]{60})/g,
@@ -65,6 +65,10 @@ export const PLACES: readonly SecretForm[] = [
     /(\bAuthorization["']?\]? ?[:=] {0,9}["']?(?:Bearer|Basic|token) {1,9})[\w.+/=~-]{12,}/gi,
   ],
   ['a bearer token', /(\bBearer )(?=[a-z._-]{0,30}\d)[\w.+/=~-]{24,}/gi],
+  [
+    'a session cookie',
+    /(\bCookie: (?:[^\n]{0,200}?; )??[\w.-]{0,40}(?:sess|sid|token|auth)[\w.-]{0,40}=)[\w%.+/=:-]{20,}/gi,
+  ],
   ['a registry login', /("auth": ?")[A-Za-z\d+/]{14,}=*(?=")/g],
   [
     'a password in a command',

@@ -13,7 +13,8 @@ const NAME_END =
 /** `=` and `:` in their many spellings, XML's two ways, Kubernetes' name and value, and a flag's space. */
 const OPERATOR =
   /\\?["']?\]?[ \t]{0,40}(?::=|=>|\?=|=(?!=)|:(?!:))[ \t]{0,40}|>(?=[^\s<]{1,200}<\/)|" value=|\r?\n {1,40}value: |(?<=(?:--|ENV )[\w-]{1,40}) (?!-)/;
-const VALUE = /\\?["'`](?<quoted>[^"'`\n\\]{1,4000})|(?<bare>[^\s"'`,;<]{1,4000})/;
+const VALUE =
+  /\\?["'`](?<quoted>[^"'`\n\\]{1,4000})|(?<bare>[^\s"'`,;<](?:[^\s"'`,;<]|[,;](?=\w)(?![\w ]{1,30}[=:])){0,4000})/;
 const SETTING = new RegExp(`${NAME_END.source}(?<operator>${OPERATOR.source})(?=${VALUE.source})`, 'dgi');
 
 const PASSWORD_NAME = /(pass(word|wd|phrase)|(^|[_.-])pwd|[_.-](pass|pw)|(db|ssh|smtp)pass)(_?\d*|_prod)$/i;
@@ -21,13 +22,17 @@ const KEY_NAME =
   /(secret|token|credentials?|_auth|(api|access|secret|private|account|signing|encryption|master|license|app|auth|client|subscription)[_.-]?key(_base|-data)?)(_?\d*|_prod)$/i;
 /** A variable, a template's slot, a path, or a word that asks to be replaced. */
 const STAND_IN =
-  /^(\$[A-Za-z_:]+$|\$[A-Z_\d]+\b|\$?[<{([]|%\w*%?$|%\(|#\{|[.~]?\/[a-z.]+(\/|$)|[A-Z]:\\|\w+:\/\/|(.)\3*$)|\$[{(]|\{\{|\.\.\.|…|\*{3}|x{4}|your|example|placeholder|redacted|^(true|false|null|none|nil|undefined|required|optional|string|(my_?)?(pass(word|wd)?|pwd|secret|token))$/i;
+  /^(\$[A-Za-z_:]+$|\$[A-Z_\d]+\b|\$?[<{([]|[,)]|%\w*%?$|%\(|#\{|[.~]?\/[a-z.]+(\/|$)|[A-Z]:\\|\w+:\/\/|[x0]+$)|\$[{(]|\{\{|\.\.\.|…|\*{3}|(^|[_ -])(x{4,}|your|placeholder|redacted)([_ -]|$)|^(true|false|null|none|nil|undefined|required|optional|string|(my_?)?(pass(word|wd)?|pwd|secret|token))$/i;
 /** A member, or a name made of several words. */
 const IDENTIFIER =
   /^[!&*@$]*[A-Za-z_][\w$]*((\.|->|::|\?\.)[A-Za-z_#][\w$]*)+!?$|^[!&*_]*[A-Za-z][a-z]*((?:_[A-Za-z]|[A-Z])[a-z]+)+\d?$|^[A-Z]+(_[A-Z\d]+)+$/;
 
 /** `OAuth2Token` is a type, for all its digit. */
 const NAMES_ITS_KIND = /^(?=[\w$.]+$).*(Key|Token|Credential|Password|Secret|_AUTH)/;
+
+/** A label, a field's name or a test's value, such as "Enter the password". */
+const SPEAKS_OF_IT = /pass|pwd|secret|token|key|test|dummy|^(in(correct|valid)|unknown|.* .* )/i;
+const WORDS = /\s|^[a-z\d]+([_.:/-]+[a-z\d]+){2,}$|^[A-Z]?[a-z]{2,}([:-]?[A-Z][a-z]+)+$/;
 
 export const isStandIn = (value: string): boolean => STAND_IN.test(value);
 
@@ -62,15 +67,16 @@ function judge(name: string, operator: string, value: string, isQuoted: boolean,
   if (!isPassword && !KEY_NAME.test(name) && !(isVariable && name.endsWith('_KEY') && isRandom)) return undefined;
   if (value.length < 4 || isStandIn(value) || /public/i.test(name)) return undefined;
 
-  const isEnvironment = isVariable && operator === '=';
-  const isCode = /[()[\]{}]/.test(value) || NAMES_ITS_KIND.test(value) || (IDENTIFIER.test(value) && !isRandom);
-  if (isCode && !isQuoted && !isEnvironment) return undefined;
-  const isConfiguration = isEnvironment || (isVariable && !isQuoted && endsLine);
+  // As a shell, an .env file or a compose file has it.
+  const isEnvironment = isVariable && (operator === '=' || (/^: +$/.test(operator) && endsLine && !isQuoted));
+  const isIdentifier = (IDENTIFIER.test(value) && !isRandom) || (!isPassword && NAMES_ITS_KIND.test(value));
+  if (!isQuoted && !isEnvironment && (isIdentifier || /[()[\]{}]/.test(value))) return undefined;
+  const isLiteral = (isQuoted || endsLine) && !SPEAKS_OF_IT.test(value);
   const isLikely = isPassword
-    ? isConfiguration || (value.length >= 6 && isMixed)
-    : isRandom ||
-      (value.length >= 8 && isConfiguration) ||
-      (value.length >= 20 && isMixed && !/^[a-z\d]+([_.-][a-z\d]+){2,}$/.test(value));
+    ? isEnvironment ||
+      (value.length >= 6 && isMixed) ||
+      (value.length >= 8 && isLiteral && (isQuoted || operator === ': '))
+    : isRandom || (value.length >= 8 && isEnvironment) || (value.length >= 20 && isLiteral && !WORDS.test(value));
   if (isLikely) return 'likely';
   // A compiler's "unexpected token: foo" is the very thing that the reader of a log needs.
   return !operator.startsWith(':') || isQuoted || (isPassword && endsLine) ? 'possible' : undefined;

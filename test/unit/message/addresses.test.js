@@ -110,7 +110,7 @@ describe('address lists', () => {
     ['mailto:ann@example.test,bob@example.test?subject=Hi,there', ANN, BOB],
     ['Signed-off-by: Ann <ann@example.test>\n    12\tBob <bob@example.test>', `Ann${ANN}`, `Bob${BOB}`],
     ['Reviewers:\n• Ann Lee – ann@example.test\n2. Bob Ray: bob@example.test', `Ann Lee${ANN}`, `Bob Ray${BOB}`],
-    ['Ann Lee ann@example.test', `Ann Lee${ANN}`],
+    ['A. B. Lee   ann@example.test', `A. B. Lee${ANN}`],
     // Spreadsheets.
     ['Name\tE-mail\r\nLee, Ann\tann@example.test\r\nRob\tRay\tbob@example.test\r\n', `Lee, Ann${ANN}`, `Rob Ray${BOB}`],
     ['ann@example.test\tA. Lee\nbob@example.test\tRob', `A. Lee${ANN}`, `Rob${BOB}`],
@@ -122,6 +122,7 @@ describe('address lists', () => {
     ['Ann, Bob Ray <bob@example.test>', 'wrong: Ann', `Bob Ray${BOB}`],
     ['Ann Lee, Bob Lee <bob.lee@example.test>', 'wrong: Ann Lee', 'Bob Lee|bob.lee@example.test'],
     ['Cy, Lee, Ann <ann@example.test>', 'wrong: Cy', `Lee, Ann${ANN}`],
+    ['张三、李四 <bob@example.test>', 'wrong: 张三', `李四${BOB}`],
     ['Ann, "Bob" <bob@example.test>', 'wrong: Ann', `Bob${BOB}`],
     ['Ann Lee\nbob@example.test', 'wrong: Ann Lee', BOB],
     [

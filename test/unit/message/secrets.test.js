@@ -36,6 +36,7 @@ describe('secrets', () => {
       '  password: string;',
       'token = self.next_token',
       'PWD=/home/ann',
+      "getpass(prompt='Password: ', stream=None) # 'x'",
       'SyntaxError: Unexpected token: punc',
       '--- PASS: TestLogin2 (0.00s)',
       'cache key: 9f86d081884c7d659a2feaa0c55ad015',
