@@ -2,13 +2,17 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { cleanUp } from '../support/cleanup.js';
+import { TerminalCounter } from '../../src/office/terminal-counter.ts';
+import { answerCall } from '../../src/relay/answer.ts';
+import { listen } from '../../src/relay/channel.ts';
+import { cleanUp, later } from '../support/cleanup.js';
 import { accountFlags, sendoff } from '../support/command.js';
 import { startMailServer } from '../support/mail-server.js';
 import { parse } from '../support/mailbox.js';
+import { openOffice, serverSettings } from '../support/office.js';
 import { applied, AWKWARD_COMMITS, plainCommits, topicBranch } from '../support/patch-series.js';
 import { seededRandom } from '../support/properties.js';
-import { scratchFile } from '../support/scratch.js';
+import { scratch, scratchFile } from '../support/scratch.js';
 
 /** `answer` is given each message's number, from 1, and may refuse it or give the text of the reply. */
 async function setUp(commits, answer = () => 'Queued') {
@@ -141,6 +145,21 @@ describe('sendoff patches', function () {
     const rejected = await run(['--trust-workspace', '--yes']);
     assert.match(rejected.stderr, /2 is bad\. The hook rejects v2-0002-Add-file-2.patch/);
     assert.deepEqual([rejected.code, got.length], [65, 2]);
+  });
+
+  it("sends a long series with the editor's account, on one answer there", async () => {
+    const server = await startMailServer({ login: false });
+    const office = await openOffice({ user: serverSettings(server) });
+    const counter = new TerminalCounter({ ...office, folderAt: () => undefined });
+    const env = { SENDOFF_WINDOW: path.join(scratch(), 'window') };
+    const window = await listen(env.SENDOFF_WINDOW, line => answerCall(line, counter));
+    later(() => window.dispose());
+    office.questions.answers.push('Allow');
+    const repo = topicBranch([...plainCommits(10), ...AWKWARD_COMMITS.slice(0, 2)]);
+    const { code, stderr } = await sendoff(['patches', ...TO, '--yes'], { cwd: repo.folder, env });
+    assert.equal(code, 0, stderr);
+    const mails = server.mailbox.all.map(({ raw }) => raw);
+    assert.equal(...applied(repo, mails));
   });
 
   it('refuses an account that would spoil the patches, with the reason', async () => {

@@ -1,0 +1,93 @@
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { recentCommits } from '../../git/patches';
+import { MailError } from '../../mail/mail-error';
+import { accountChoices } from '../../office/account-choices';
+import type { PostOffice } from '../../office/post-office';
+import { SeriesReview } from '../../office/series-review';
+import type { Shelves } from '../../office/shelves';
+import { describeEntry } from '../../office/wording';
+import { branchOf, unpublishedCommits } from '../../series/commits';
+import { resumeSeries, unfinishedSeries } from '../../series/posting';
+import { progressOf, whereItStopped } from '../../series/progress';
+import { isAtRest, type Entry } from '../../store/outbox';
+import { ask, tell, withCancellableProgress } from '../notifications';
+import { findRepository } from '../sources/changes';
+import { folderOf, readSettings } from '../workspace';
+import { ReviewPage, type PageNeeds } from './review-page';
+
+const OLDER_COMMITS = 100;
+const WAYS_ON = {
+  'It Arrived': ['arrived'],
+  'Send It Again': ['resend'],
+  'Try Again': ['continue'],
+  'Skip Refused Recipients': ['continue', true],
+} as const;
+
+interface Needs extends PageNeeds {
+  readonly shelves: Shelves;
+  readonly postOffice: PostOffice;
+}
+
+/** The Source Control menu passes its repository; the notice of a series that stopped passes its Outbox entry. */
+export async function sendPatches(needs: Needs, source?: { rootUri?: vscode.Uri; id?: unknown }): Promise<void> {
+  const { outbox } = needs.shelves;
+  const named = source?.rootUri || typeof source?.id !== 'string' ? undefined : await outbox.read(source.id);
+  if (named) return goOn(needs, named);
+  if (!vscode.workspace.isTrusted)
+    throw new MailError('config', 'Git is not run in Restricted Mode. Trust the workspace to send its patches.');
+  const root = await findRepository(source?.rootUri);
+  const branch = await branchOf(root);
+  const stopped = await unfinishedSeries(outbox, root, branch);
+  if (stopped) return goOn(needs, stopped);
+
+  const commits = await pickCommits(root);
+  if (!commits) return;
+  const settings = () => readSettings(folderOf(vscode.Uri.file(root)));
+  const series = await SeriesReview.open({ ...needs, settings }, root, branch, commits);
+  const [fields, accounts] = await Promise.all([series.recall(), accountChoices(settings(), '')]);
+  new ReviewPage(needs, series, { heading: `Patch series from ${branch ?? path.basename(root)}`, fields, accounts });
+}
+
+/** Oldest first. Those that are not upstream are ticked. */
+async function pickCommits(root: string): Promise<string[] | undefined> {
+  const ahead = await unpublishedCommits(root);
+  const commits = await recentCommits(root, ahead.length + OLDER_COMMITS);
+  if (commits.length === 0) throw new MailError('input', 'There is no commit to send. Commit your changes first.');
+  const items = commits.map(({ hash, subject, author, age }) => ({
+    label: subject,
+    description: `${hash} · ${author}, ${age}`,
+    picked: ahead.some(full => full.startsWith(hash)),
+    hash,
+  }));
+  const picked = await vscode.window.showQuickPick(items, {
+    title: 'Send Patch Series',
+    placeHolder: 'Choose the commits. You can review every message before it goes.',
+    canPickMany: true,
+    matchOnDescription: true,
+  });
+  return picked && items.flatMap(item => (picked.includes(item) ? item.hash : [])).reverse();
+}
+
+async function goOn({ shelves, postOffice, notices }: Needs, stopped: Entry): Promise<void> {
+  if (!isAtRest(stopped)) return void tell(`This series is being sent: ${progressOf(stopped)} have gone.`);
+  const ways: (keyof typeof WAYS_ON)[] =
+    stopped.status === 'uncertain' ? ['It Arrived', 'Send It Again'] : ['Try Again', 'Skip Refused Recipients'];
+  const answer = await ask(
+    whereItStopped(stopped),
+    describeEntry(stopped, vscode.env.language),
+    ...ways,
+    'Drop the Rest',
+  );
+  if (!answer) return;
+  if (answer === 'Drop the Rest') {
+    const dropped = await shelves.outbox.discard(stopped);
+    return void tell(dropped ? 'The rest of the series will not be sent.' : 'The series has gone on meanwhile.');
+  }
+  const [way, partial] = WAYS_ON[answer];
+  const entry = await resumeSeries(shelves, stopped, way, partial);
+  if (entry)
+    notices.announce(
+      await withCancellableProgress('Sending the series…', signal => postOffice.attempt(entry, { signal })),
+    );
+}
