@@ -7,14 +7,14 @@ import type * as library from './index';
 let started: Promise<Doors> | undefined;
 
 export function activate(context: vscode.ExtensionContext): typeof library {
-  const doors = () =>
+  const doors = (): Promise<Doors> =>
     (started ??= import('./editor/wiring')
-      .then(({ wire }) => wire(context))
+      .then(({ wire }) => wire(context, tree))
       .catch((error: unknown) => {
         started = undefined;
         throw error;
       }));
-  registerEntryPoints(context, doors);
+  const tree = registerEntryPoints(context, doors);
   return lazyApi(doors);
 }
 

@@ -11,7 +11,8 @@ const reportError = async (error: unknown) => (await import('./notifications')).
 /** Another window may queue mail and then close. */
 const OUTBOX_CHECK_INTERVAL = 30_000;
 
-export function registerEntryPoints(context: vscode.ExtensionContext, doors: () => Promise<Doors>): void {
+/** Returns the view, which has to exist before its code is read. */
+export function registerEntryPoints(context: vscode.ExtensionContext, doors: () => Promise<Doors>): vscode.TreeView<Node> {
   const manifest = context.extension.packageJSON as { contributes: { commands: { command: string }[] } };
   const run = async (id: string, args: never[]) => (await doors()).commands[id.replace('sendoff.', '')]?.(...args);
 
@@ -46,8 +47,8 @@ export function registerEntryPoints(context: vscode.ExtensionContext, doors: () 
       deserializeWebviewPanel: async (panel, state: unknown) => (await doors()).restoreForm(panel, state),
     }),
     vscode.lm.registerTool('sendoff_draft_email', { invoke: async ({ input }) => (await doors()).draftEmail(input) }),
-    ...registerView(doors),
   );
+  return registerView(context, doors);
 }
 
 function hasRules(): boolean {
@@ -62,7 +63,7 @@ function resolveTask(task: vscode.Task, doors: () => Promise<Doors>): vscode.Tas
   return new vscode.Task(task.definition, task.scope ?? vscode.TaskScope.Workspace, task.name, 'sendoff', execution);
 }
 
-function registerView(doors: () => Promise<Doors>): vscode.Disposable[] {
+function registerView(context: vscode.ExtensionContext, doors: () => Promise<Doors>): vscode.TreeView<Node> {
   const changed = new vscode.EventEmitter<void>();
   let view: Promise<MailboxView> | undefined;
   const load = async () => {
@@ -75,5 +76,7 @@ function registerView(doors: () => Promise<Doors>): vscode.Disposable[] {
     getChildren: async parent => (await (view ??= load())).children(parent),
     getTreeItem: node => node.item,
   };
-  return [changed, vscode.window.createTreeView('sendoff.mail', { treeDataProvider: provider })];
+  const tree = vscode.window.createTreeView('sendoff.mail', { treeDataProvider: provider, canSelectMany: true });
+  context.subscriptions.push(changed, tree);
+  return tree;
 }

@@ -14,15 +14,19 @@ import type { Target } from '../office/stored-mail';
 import { microsoftSignIn } from './accounts/microsoft';
 import { remedies } from './accounts/remedies';
 import { announce, announceLocked } from './mailbox/announce';
+import { showBadge } from './mailbox/badge';
 import { InboxListeners } from './mailbox/inbox-listeners';
 import { showOutboxStatus } from './mailbox/status-bar';
+import type { Node } from './mailbox/view';
 import { questions, tell, warn } from './notifications';
 import { folderOf, settingsFor, uriOf } from './workspace';
+
+const MESSAGE_COMMANDS = [...['open', 'preview', 'edit', 'retry', 'cancel', 'markAsSent', 'remove'] as const, ...['followUp', 'forward', 'editAsNew', 'saveAs'] as const];
 
 /** The ways into a window, which is all that activation knows of it. */
 export type Doors = Awaited<ReturnType<typeof wire>>;
 
-export async function wire(context: vscode.ExtensionContext) {
+export async function wire(context: vscode.ExtensionContext, tree: vscode.TreeView<Node>) {
   const { extensionUri, secrets, globalState, workspaceState } = context;
   const { language } = vscode.env;
   const stored = (name: string) => path.join(context.globalStorageUri.fsPath, name);
@@ -58,6 +62,7 @@ export async function wire(context: vscode.ExtensionContext) {
   own({ dispose: store.watch() });
   postOffice.open();
   own(showOutboxStatus(store, outbox));
+  const badge = own(showBadge(tree, store, globalState));
 
   // Each feature's code is read on its first use.
   const handOver = async (...given: Parameters<HandOver['give']>) => {
@@ -69,14 +74,17 @@ export async function wire(context: vscode.ExtensionContext) {
     const needs = { extensionUri, store, drafts, outbox, sent, postOffice, notices, remediesFor, handOver };
     return new Composers(needs);
   });
-  const view = lazily(async () => own(new (await import('./mailbox/view')).MailboxView(shelves, inbox)));
+  const view = lazily(async () => {
+ const [{ MailRows }, { MailboxView }] = await Promise.all([import('../office/mail-rows'), import('./mailbox/view')]);
+ return own(new MailboxView(store, new MailRows(shelves, language), inbox));
+});
   const mailbox = lazily(async () => {
     const [{ StoredMail }, { messageCommands }] = await Promise.all([
       import('../office/stored-mail'),
       import('./mailbox/commands'),
     ]);
     const mail = new StoredMail(shelves, questions, language);
-    return messageCommands({ extensionUri, mail, postOffice, notices, composers: await composers() });
+    return messageCommands({ extensionUri, tree, badge, mail, postOffice, notices, composers: await composers() });
   });
   const accounts = lazily(async () =>
     (await import('./accounts/commands')).accountCommands(credentials, postOffice, remediesFor),
@@ -120,9 +128,11 @@ export async function wire(context: vscode.ExtensionContext) {
     notifyWhenTaskEnds: async () => (await import('./tasks/notify-when')).notifyWhenTaskEnds(await taskMailer(), rules),
     startLocalInbox: async () => (await inboxCommands()).startLocalInbox(inbox),
     stopLocalInbox: () => inbox.listenOn(undefined),
+    emptyLocalInbox: async () => (await mailbox()).emptyInbox(),
+    search: async () => (await import('./mailbox/search')).searchMail(shelves, async target => (await mailbox()).open(target)),
     'message.showMore': async ({ kind }: Target) => (await view()).showMore(kind),
   };
-  for (const name of ['open', 'edit', 'retry', 'cancel', 'markAsSent', 'remove', 'followUp', 'saveAs'] as const)
+  for (const name of MESSAGE_COMMANDS)
     commands[`message.${name}`] = async (target: Target, more: never) => (await mailbox())[name](target, more);
 
   return {

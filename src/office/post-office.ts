@@ -14,6 +14,7 @@ import { expandGroups } from '../message/groups';
 import type { Attempt, AttemptOptions } from '../store/dispatcher';
 import type { Entry, Posting } from '../store/outbox';
 import { runOutbox } from '../store/outbox-runner';
+import { timeKey } from '../store/store';
 import type { Notices } from './notices';
 import type { Shelves } from './shelves';
 
@@ -174,8 +175,13 @@ export class PostOffice {
     this.#prune().catch((cause: unknown) => this.#report(cause));
   }
 
-  #prune(): Promise<void> {
-    return this.shelves.sent.prune(readPreferences(this.settingsFor()).retentionDays);
+  async #prune(): Promise<void> {
+    const { sent, store } = this.shelves;
+    const { retentionDays } = readPreferences(this.settingsFor());
+    if (!retentionDays) return;
+    await sent.prune(retentionDays);
+    const last = shardOf('sent', timeKey(Math.max(0, Date.now() - retentionDays * 86_400_000)));
+    await dropShards(store.root, shard => shard.startsWith('sent') && shard <= last);
   }
 
   #report(error: unknown): void {

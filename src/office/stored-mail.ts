@@ -1,15 +1,20 @@
+import { existsSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { describeServer } from '../accounts/profile';
 import type { Questions } from '../accounts/surroundings';
 import { RECIPIENT_FIELDS, type Draft } from '../draft/draft';
-import { editableCopy, followUp } from '../draft/from-message';
+import { editableCopy, followUp, forward } from '../draft/from-message';
+import { envelopeFile, readEnvelope } from '../inbox/envelope';
 import type { Receipt } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
 import { parseEml } from '../message/parse-eml';
+import { dropShards, shardOf } from '../search/cache';
 import type { Entry } from '../store/outbox';
+import { whenFree } from '../system/busy-files';
+import { caughtNames } from './new-mail';
 import type { Shelves } from './shelves';
-import { describeEntry } from './wording';
+import { brief, describeEntry } from './wording';
 
 export type Folder = 'drafts' | 'outbox' | 'sent' | 'inbox';
 
@@ -66,25 +71,44 @@ export class StoredMail {
     if (entry.series) await (await import('../series/memory')).rememberRound(entry, '');
   }
 
-  async remove({ kind, id }: Target): Promise<void> {
-    const { store, drafts, outbox, sent } = this.shelves;
-    if (kind === 'outbox' && !(await outbox.discard(await this.#entry(id)))) movedOn();
-    if (kind === 'drafts') await drafts.discard(id);
-    if (kind === 'sent') await sent.delete(id);
-    if (kind === 'inbox') await store.change(() => store.remove(store.path('inbox', path.basename(id))));
+  /** Asks first. `beforehand` runs once the user has agreed. */
+  async remove(targets: readonly (Target & { subject?: string })[], beforehand?: () => Promise<void>): Promise<void> {
+    if (targets.length === 0) return;
+    const question = targets.length === 1 ? 'Delete this message?' : `Delete these ${targets.length} messages?`;
+    const subjects = brief(targets.flatMap(({ subject }) => (subject ? `"${subject}"` : [])), 5);
+    if (!(await this.questions.choose(question, `${subjects}\n\nThis cannot be undone.`.trim(), 'Delete'))) return;
+    await beforehand?.();
+    await this.#remove(targets);
   }
 
-  async followUp(target: Target): Promise<Draft> {
+  /** Asks first, and gives what it deleted. What is caught while the question is open stays. */
+  async emptyInbox(): Promise<Target[]> {
+    const targets = (await caughtNames(this.shelves.store)).map(id => ({ kind: 'inbox', id }) as const);
+    const detail = `${targets.length === 1 ? 'Its message' : `Its ${targets.length} messages`} will be deleted. This cannot be undone.`;
+    if (targets.length === 0 || !(await this.questions.choose('Empty Local Inbox?', detail, 'Empty'))) return [];
+    await this.#remove(targets);
+    return targets;
+  }
+
+  /** A new draft made from a stored message, for the account that sent it. */
+  async answer(target: Target, way: 'followUp' | 'forward' | 'editAsNew'): Promise<Draft> {
+    const { file } = await this.locate(target);
     const record = target.kind === 'sent' ? await this.shelves.sent.read(target.id) : undefined;
-    const message = await parseEml(await fs.readFile((await this.locate(target)).file));
-    return followUp(message, record?.account, record?.envelope.bcc);
+    const { account = '', envelope } = record ?? {};
+    const message = await parseEml(await fs.readFile(file));
+    if (way === 'forward') return forward(message, account);
+    if (way === 'followUp') return followUp(message, account, envelope?.bcc);
+    return { ...editableCopy(message), account, bcc: envelope?.bcc ?? message.bcc };
   }
 
   async locate({ kind, id }: Target): Promise<Located> {
     const { store, outbox, sent } = this.shelves;
     if (kind === 'inbox') {
-      const banner = 'Caught by Local Inbox. This message was not delivered to anyone.';
-      return { file: store.path('inbox', path.basename(id)), banner };
+      const file = store.path('inbox', path.basename(id));
+      if (!existsSync(file)) movedOn();
+      const { sender = '', recipients = [] } = (await readEnvelope(file)) ?? {};
+      const facts = Object.entries({ 'Envelope from': sender, 'Envelope to': recipients.join(', ') });
+      return { file, facts, banner: 'Caught by Local Inbox. This message was not delivered to anyone.' };
     }
     if (kind === 'outbox') {
       const entry = await this.#entry(id);
@@ -98,6 +122,20 @@ export class StoredMail {
       Server: `${server}: ${delivery.response}`,
     };
     return { file, facts: Object.entries(facts) };
+  }
+
+  async #remove(targets: readonly Target[]): Promise<void> {
+    const { store, drafts, outbox, sent } = this.shelves;
+    const ids = (wanted: Folder) => targets.flatMap(({ kind, id }) => (kind === wanted ? path.basename(id) : []));
+    for (const id of ids('drafts')) await drafts.discard(id);
+    for (const id of ids('sent')) await sent.delete(id);
+    await store.change(async () => {
+      for (const file of ids('inbox').map(id => store.path('inbox', id)))
+        for (const doomed of [file, envelopeFile(file)]) await whenFree(() => fs.rm(doomed, { force: true }));
+    });
+    const shards = new Set(targets.map(({ kind, id }) => shardOf(kind, id)));
+    await dropShards(store.root, shard => shards.has(shard));
+    for (const id of ids('outbox')) if (!(await outbox.discard(await this.#entry(id)))) movedOn();
   }
 
   async #entry(id: string): Promise<Entry> {

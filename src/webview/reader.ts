@@ -1,13 +1,14 @@
-import type { FromReader, ToReader } from './reader-contract';
 import { button, element, icon, onHostMessage } from './dom';
 import { fileItems } from './file-list';
 import { MailFrame } from './mail-frame';
+import { ANSWERS, type FromReader, type ToReader } from './reader-contract';
 
 const editor = acquireVsCodeApi();
 const post = (message: FromReader) => editor.postMessage(message);
 
-onHostMessage<ToReader>(({ subject, banner, facts, text, html, source, files }) => {
-  const frame = new MailFrame('HTML', url => post({ type: 'openLink', url }));
+onHostMessage<ToReader>(({ subject, banner, facts, text, html, source, files, canAnswer, remoteImages }) => {
+  const frame = new MailFrame('HTML', url => post({ type: 'openLink', url }), { remoteImages });
+  frame.show(html ?? '');
   const textView = (name: string, content: string) =>
     element('pre', { class: 'box', tabindex: '0', role: 'region', 'aria-label': name }, content);
   const views = new Map<string, HTMLElement>([
@@ -22,24 +23,29 @@ onHostMessage<ToReader>(({ subject, banner, facts, text, html, source, files }) 
   };
   const save = { icon: 'save', verb: 'Save', run: (index: number) => post({ type: 'saveFile', index }) };
 
+  const answers = (Object.keys(ANSWERS) as (keyof typeof ANSWERS)[]).map(way => button(ANSWERS[way], () => post({ type: 'answer', way })));
+  const notice = (text: string, ...buttons: HTMLElement[]) =>
+    element('div', { class: 'notice info' }, icon('tone'), element('div', { class: 'words' }, text), ...buttons);
+  const loadImages = button('Load Images', () => post({ type: 'loadImages' }));
+
   document.querySelector('main')?.remove();
   document.body.append(
     element(
       'main',
       { class: 'reader' },
-      banner ? element('div', { class: 'notice info' }, icon('tone'), element('div', { class: 'words' }, banner)) : '',
-      element('h1', { dir: 'auto' }, subject || '(no subject)'),
+      banner ? notice(banner) : '',
+      element('h1', { dir: 'auto' }, subject),
       element(
         'dl',
         { class: 'head' },
         ...facts.flatMap(([name, value]) => [element('dt', {}, name), element('dd', {}, value)]),
       ),
-      element('div', { class: 'bar' }, ...switches),
+      element('div', { class: 'bar' }, ...switches, element('span', { class: 'answers' }, ...(canAnswer ? answers : []))),
+      frame.hasRemoteImages && !remoteImages ? notice('Remote images are not loaded: they can tell the sender that you have read this.', loadImages) : '',
       element('div', { class: 'panes' }, ...views.values()),
       files.length > 0 ? element('ul', { class: 'files', 'aria-label': 'Attachments' }, ...fileItems(files, save)) : '',
     ),
   );
   choose([...views.keys()][0]);
-  frame.show(html ?? '');
 });
 post({ type: 'ready' });

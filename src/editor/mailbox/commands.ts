@@ -7,22 +7,38 @@ import type { PostOffice } from '../../office/post-office';
 import type { StoredMail, Target } from '../../office/stored-mail';
 import type { Composers } from '../composer/composers';
 import { saveWithDialog } from '../desktop';
-import { ask, withCancellableProgress } from '../notifications';
-import { showMessage } from './reader';
+import { withCancellableProgress } from '../notifications';
+import { Reader } from './reader';
+import type { Node } from './view';
 
 interface Needs {
   readonly extensionUri: vscode.Uri;
+  readonly tree: vscode.TreeView<Node>;
+  readonly badge: { clear(): void };
   readonly mail: StoredMail;
   readonly postOffice: PostOffice;
   readonly composers: Composers;
   readonly notices: Notices;
 }
 
-export function messageCommands({ extensionUri, mail, postOffice, composers, notices }: Needs) {
+export function messageCommands({ extensionUri, tree, badge, mail, postOffice, composers, notices }: Needs) {
+  const reader = new Reader(extensionUri, mail);
+  async function read(target: Target, place: Parameters<Reader['show']>[1]) {
+    if (target.kind === 'inbox') badge.clear();
+    await reader.show(target, place);
+  }
+  const answer = (way: Parameters<StoredMail['answer']>[1]) => async (target: Target) =>
+    composers.open(await mail.answer(target, way));
+
   return {
-    async open(target: Target, beside?: unknown) {
-      if (target.kind === 'drafts') return composers.openSaved(target.id);
-      await showMessage(extensionUri, await mail.locate(target), beside === true);
+    open: (target: Target, beside?: unknown) =>
+      target.kind === 'drafts' ? composers.openSaved(target.id) : read(target, { beside: beside === true, preserveFocus: beside === true }),
+
+    /** One tab serves all clicks, and the focus stays in the list. */
+    async preview(target: Target) {
+      if (target.kind === 'drafts') return composers.preview(target.id).then(() => reader.close());
+      await read(target, { preserveFocus: true });
+      composers.closePreview();
     },
 
     async edit({ kind, id }: Target) {
@@ -42,13 +58,25 @@ export function messageCommands({ extensionUri, mail, postOffice, composers, not
 
     markAsSent: ({ id }: Target) => mail.markAsSent(id),
 
-    async remove(target: Target) {
-      if (!(await ask('Delete this message?', 'This cannot be undone.', 'Delete'))) return;
-      const form = target.kind === 'drafts' ? composers.showing(target.id) : undefined;
-      await (form?.discard() ?? mail.remove(target));
+    /** As in the Explorer: all that is selected, unless the row at hand is not among it. */
+    async remove(row?: Partial<Node>, selected?: unknown) {
+      const selection = Array.isArray(selected) ? (selected as Node[]) : row?.item || !row?.kind ? tree.selection : [];
+      const isApart = row?.kind && !selection.some(({ kind, id }) => kind === row.kind && id === row.id);
+      const targets = (isApart ? [row as Node] : selection).filter(({ id }) => id);
+      const closeTabs = async () => {
+        reader.close(targets);
+        for (const { kind, id } of targets) if (kind === 'drafts') await composers.showing(id)?.discard();
+      };
+      await mail.remove(targets, closeTabs);
     },
 
-    followUp: async (target: Target) => composers.open(await mail.followUp(target)),
+    async emptyInbox() {
+      reader.close(await mail.emptyInbox());
+    },
+
+    followUp: answer('followUp'),
+    forward: answer('forward'),
+    editAsNew: answer('editAsNew'),
 
     async saveAs(target: Target) {
       const bytes = await fs.readFile((await mail.locate(target)).file);

@@ -1,61 +1,87 @@
-import fs from 'node:fs/promises';
+import * as v from 'valibot';
 import * as vscode from 'vscode';
-import { withImages } from '../../draft/preview';
-import { formatSize } from '../../message/limits';
-import { displayForm, parseEml } from '../../message/parse-eml';
-import type { Located } from '../../office/stored-mail';
-import type { FromReader, ToReader } from '../../webview/reader-contract';
+import { readForDisplay } from '../../office/reading';
+import type { StoredMail, Target } from '../../office/stored-mail';
+import { ANSWERS, type FromReader, type ToReader } from '../../webview/reader-contract';
 import { saveWithDialog } from '../desktop';
-import { reportError } from '../notifications';
-import { loadPage, openLink } from '../page';
+import { runAction } from '../notifications';
+import { loadPage, openLink, PAGE_OPTIONS } from '../page';
 
-const MAX_SHOWN_SOURCE = 512 * 1024;
+const Message: v.GenericSchema<FromReader> = v.variant('type', [
+  v.object({ type: v.picklist(['ready', 'loadImages']) }),
+  v.object({ type: v.literal('answer'), way: v.picklist(Object.keys(ANSWERS) as (keyof typeof ANSWERS)[]) }),
+  v.object({ type: v.literal('saveFile'), index: v.number() }),
+  v.object({ type: v.literal('openLink'), url: v.string() }),
+]);
 
-const open = new Map<string, vscode.WebviewPanel>();
+type Reading = Awaited<ReturnType<typeof readForDisplay>> & { readonly target: Target; remoteImages: boolean };
 
-export async function showMessage(
-  extension: vscode.Uri,
-  { file, banner, facts = [] }: Located,
-  beside: boolean,
-): Promise<void> {
-  const bytes = await fs.readFile(file);
-  const { from, to, cc, replyTo, date, subject, text, html, attachments } = await parseEml(bytes);
-  const headers = Object.entries({
-    From: from,
-    To: to.join(', '),
-    Cc: cc.join(', '),
-    'Reply-To': replyTo.join(', '),
-    Date: date ? new Date(date).toLocaleString() : '',
-  });
-  const cut = bytes.length > MAX_SHOWN_SOURCE ? '\n[… cut here; Save as .eml gives all of it]' : '';
-  const content: ToReader = {
-    subject,
-    banner,
-    facts: [...headers, ...facts].filter(([, value]) => value),
-    text,
-    html: html && (await withImages(html, attachments)),
-    source: (await displayForm(bytes.subarray(0, MAX_SHOWN_SOURCE))) + cut,
-    files: attachments.map(({ filename, content: { length } }, index) => ({
-      name: filename,
-      detail: formatSize(length),
-      missing: false,
-      index,
-    })),
-  };
+/** The one tab that shows stored messages. */
+export class Reader {
+  #panel?: vscode.WebviewPanel;
+  #reading?: Reading;
+  #requests = 0;
 
-  if (open.has(file)) return open.get(file)?.reveal();
-  const place = { viewColumn: beside ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active, preserveFocus: beside };
-  const panel = vscode.window.createWebviewPanel('sendoff.reader', subject || '(no subject)', place, {
-    enableFindWidget: true,
-  });
-  open.set(file, panel);
-  panel.onDidDispose(() => open.delete(file));
-  const handle = async (message: FromReader) => {
-    if (message.type === 'ready') await panel.webview.postMessage(content);
-    if (message.type === 'openLink') await openLink(message.url);
-    const attachment = message.type === 'saveFile' ? attachments[message.index] : undefined;
-    if (attachment) await saveWithDialog(attachment.filename, attachment.content);
-  };
-  panel.webview.onDidReceiveMessage((message: FromReader) => handle(message).catch(reportError));
-  loadPage(panel, extension, 'reader');
+  constructor(
+    private readonly extensionUri: vscode.Uri,
+    private readonly mail: StoredMail,
+  ) {}
+
+  async show(target: Target, { beside = false, preserveFocus = false } = {}): Promise<void> {
+    const request = ++this.#requests;
+    const read = await readForDisplay(await this.mail.locate(target), vscode.env.language);
+    // A later click may have been quicker.
+    if (request !== this.#requests) return;
+    const mustLoad = !this.#panel || this.#reading?.remoteImages;
+    this.#reading = { ...read, target, remoteImages: false };
+    const viewColumn = beside ? vscode.ViewColumn.Beside : (this.#panel?.viewColumn ?? vscode.ViewColumn.Active);
+    this.#panel?.reveal(viewColumn, preserveFocus);
+    this.#panel ??= this.#createPanel({ viewColumn, preserveFocus });
+    this.#panel.title = read.shown.subject.slice(0, 40);
+    if (mustLoad) this.#load();
+    else this.#post();
+  }
+
+  /** With `targets`, only if it shows one of them. */
+  close(targets?: readonly Target[]): void {
+    const { kind, id } = this.#reading?.target ?? {};
+    if (!targets || targets.some(target => target.kind === kind && target.id === id)) this.#panel?.dispose();
+  }
+
+  #createPanel(place: { viewColumn: vscode.ViewColumn; preserveFocus: boolean }): vscode.WebviewPanel {
+    const panel = vscode.window.createWebviewPanel('sendoff.reader', '', place, { ...PAGE_OPTIONS, enableFindWidget: true });
+    panel.onDidDispose(() => (this.#panel = this.#reading = undefined));
+    panel.webview.onDidReceiveMessage((message: unknown) => runAction(() => this.#handle(v.parse(Message, message))));
+    return panel;
+  }
+
+  #handle(message: FromReader): unknown {
+    if (!this.#reading) return undefined;
+    switch (message.type) {
+      case 'ready':
+        return this.#post();
+      case 'loadImages':
+        this.#reading.remoteImages = true;
+        return this.#load();
+      case 'answer':
+        return vscode.commands.executeCommand(`sendoff.message.${message.way}`, this.#reading.target);
+      case 'openLink':
+        return openLink(message.url);
+      case 'saveFile': {
+        const file = this.#reading.attachments[message.index];
+        return file && saveWithDialog(file.filename, file.content);
+      }
+    }
+  }
+
+  /** What a page may load is fixed when it is made, so a change in that needs a new page. */
+  #load(): void {
+    if (this.#panel) loadPage(this.#panel, this.extensionUri, 'reader', undefined, { remoteImages: this.#reading?.remoteImages });
+  }
+
+  #post(): void {
+    if (!this.#reading) return;
+    const { shown, remoteImages, target } = this.#reading;
+    void this.#panel?.webview.postMessage({ ...shown, remoteImages, canAnswer: target.kind !== 'outbox' } satisfies ToReader);
+  }
 }

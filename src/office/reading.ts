@@ -1,0 +1,31 @@
+import fs from 'node:fs/promises';
+import { withImages } from '../draft/preview';
+import { formatSize } from '../message/limits';
+import { displayForm, parseEml } from '../message/parse-eml';
+import type { Located } from './stored-mail';
+
+const MAX_SHOWN_SOURCE = 512 * 1024;
+
+/** A stored message as the reader shows it, and its files. */
+export async function readForDisplay({ file, banner, facts = [] }: Located, language?: string) {
+  const bytes = await fs.readFile(file);
+  const { from, to, cc, replyTo, date, subject, text, html, attachments } = await parseEml(bytes);
+  const headers = Object.entries({
+    From: from,
+    To: to.join(', '),
+    Cc: cc.join(', '),
+    'Reply-To': replyTo.join(', '),
+    Date: date && Date.parse(date) ? new Date(date).toLocaleString(language) : (date ?? ''),
+  });
+  const cut = bytes.length > MAX_SHOWN_SOURCE ? '\n[… cut here; Save as .eml gives all of it]' : '';
+  const shown = {
+    subject: subject || '(no subject)',
+    banner,
+    facts: [...headers, ...facts].filter(([, value]) => value),
+    text,
+    html: html && (await withImages(html, attachments)),
+    source: (await displayForm(bytes.subarray(0, MAX_SHOWN_SOURCE))) + cut,
+    files: attachments.map(({ filename: name, content }, index) => ({ name, detail: formatSize(content.length), missing: false, index })),
+  };
+  return { shown, attachments };
+}
