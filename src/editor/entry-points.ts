@@ -12,7 +12,10 @@ const reportError = async (error: unknown) => (await import('./notifications')).
 const OUTBOX_CHECK_INTERVAL = 30_000;
 
 /** Returns the view, which has to exist before its code is read. */
-export function registerEntryPoints(context: vscode.ExtensionContext, doors: () => Promise<Doors>): vscode.TreeView<Node> {
+export function registerEntryPoints(
+  context: vscode.ExtensionContext,
+  doors: () => Promise<Doors>,
+): vscode.TreeView<Node> {
   const manifest = context.extension.packageJSON as { contributes: { commands: { command: string }[] } };
   const run = async (id: string, args: never[]) => (await doors()).commands[id.replace('sendoff.', '')]?.(...args);
 

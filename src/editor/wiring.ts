@@ -21,7 +21,10 @@ import type { Node } from './mailbox/view';
 import { questions, tell, warn } from './notifications';
 import { folderOf, settingsFor, uriOf } from './workspace';
 
-const MESSAGE_COMMANDS = [...['open', 'preview', 'edit', 'retry', 'cancel', 'markAsSent', 'remove'] as const, ...['followUp', 'forward', 'editAsNew', 'saveAs'] as const];
+const MESSAGE_COMMANDS = [
+  ...(['open', 'preview', 'edit', 'retry', 'cancel', 'markAsSent', 'remove'] as const),
+  ...(['followUp', 'forward', 'editAsNew', 'saveAs'] as const),
+];
 
 /** The ways into a window, which is all that activation knows of it. */
 export type Doors = Awaited<ReturnType<typeof wire>>;
@@ -75,9 +78,12 @@ export async function wire(context: vscode.ExtensionContext, tree: vscode.TreeVi
     return new Composers(needs);
   });
   const view = lazily(async () => {
- const [{ MailRows }, { MailboxView }] = await Promise.all([import('../office/mail-rows'), import('./mailbox/view')]);
- return own(new MailboxView(store, new MailRows(shelves, language), inbox));
-});
+    const [{ MailRows }, { MailboxView }] = await Promise.all([
+      import('../office/mail-rows'),
+      import('./mailbox/view'),
+    ]);
+    return own(new MailboxView(store, new MailRows(shelves, language), inbox));
+  });
   const mailbox = lazily(async () => {
     const [{ StoredMail }, { messageCommands }] = await Promise.all([
       import('../office/stored-mail'),
@@ -129,7 +135,8 @@ export async function wire(context: vscode.ExtensionContext, tree: vscode.TreeVi
     startLocalInbox: async () => (await inboxCommands()).startLocalInbox(inbox),
     stopLocalInbox: () => inbox.listenOn(undefined),
     emptyLocalInbox: async () => (await mailbox()).emptyInbox(),
-    search: async () => (await import('./mailbox/search')).searchMail(shelves, async target => (await mailbox()).open(target)),
+    search: async () =>
+      (await import('./mailbox/search')).searchMail(shelves, async target => (await mailbox()).open(target)),
     'message.showMore': async ({ kind }: Target) => (await view()).showMore(kind),
   };
   for (const name of MESSAGE_COMMANDS)

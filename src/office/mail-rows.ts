@@ -70,7 +70,10 @@ export class MailRows {
     const time = (await file?.stat())?.mtimeMs ?? Date.now();
     const start = file ? await buffer(file.createReadStream({ end: HEADER_BYTES })) : Buffer.alloc(0);
     const end = start.indexOf('\r\n\r\n');
-    const { subject, to } = await parseEml(end < 0 ? start : start.subarray(0, end)).catch(() => ({ subject: id, to: [] }));
+    const { subject, to } = await parseEml(end < 0 ? start : start.subarray(0, end)).catch(() => ({
+      subject: id,
+      to: [],
+    }));
     const row = hitRow({ kind: 'inbox', id, subject, to, time }, this.language);
     this.#caught.set(id, row);
     return row;
@@ -79,12 +82,21 @@ export class MailRows {
   #outboxRow(entry: Entry): Row {
     const { id, subject, status, problem, notBefore } = entry;
     const looks: Record<string, string[]> = {
-      queued: problem ? ['sync', 'queued; will try again'] : ['history', `to be sent at ${formatTime(notBefore, this.language)}`],
+      queued: problem
+        ? ['sync', 'queued; will try again']
+        : ['history', `to be sent at ${formatTime(notBefore, this.language)}`],
       failed: ['error', 'not sent'],
       uncertain: ['question', 'may have been sent'],
     };
     const [icon = '', description = ''] = looks[status] ?? ['loading~spin', 'sending'];
     const state = isAtRest(entry) ? status : 'sending';
-    return { id, subject: subject || '(no subject)', icon, description, tooltip: describeEntry(entry, this.language), state };
+    return {
+      id,
+      subject: subject || '(no subject)',
+      icon,
+      description,
+      tooltip: describeEntry(entry, this.language),
+      state,
+    };
   }
 }

@@ -14,6 +14,7 @@ import { expandGroups } from '../message/groups';
 import type { Attempt, AttemptOptions } from '../store/dispatcher';
 import type { Entry, Posting } from '../store/outbox';
 import { runOutbox } from '../store/outbox-runner';
+import { dropShards, shardOf } from '../search/cache';
 import { timeKey } from '../store/store';
 import type { Notices } from './notices';
 import type { Shelves } from './shelves';

@@ -25,7 +25,12 @@ export async function readForDisplay({ file, banner, facts = [] }: Located, lang
     text,
     html: html && (await withImages(html, attachments)),
     source: (await displayForm(bytes.subarray(0, MAX_SHOWN_SOURCE))) + cut,
-    files: attachments.map(({ filename: name, content }, index) => ({ name, detail: formatSize(content.length), missing: false, index })),
+    files: attachments.map(({ filename: name, content }, index) => ({
+      name,
+      detail: formatSize(content.length),
+      missing: false,
+      index,
+    })),
   };
   return { shown, attachments };
 }

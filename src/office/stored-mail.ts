@@ -75,7 +75,10 @@ export class StoredMail {
   async remove(targets: readonly (Target & { subject?: string })[], beforehand?: () => Promise<void>): Promise<void> {
     if (targets.length === 0) return;
     const question = targets.length === 1 ? 'Delete this message?' : `Delete these ${targets.length} messages?`;
-    const subjects = brief(targets.flatMap(({ subject }) => (subject ? `"${subject}"` : [])), 5);
+    const subjects = brief(
+      targets.flatMap(({ subject }) => (subject ? `"${subject}"` : [])),
+      5,
+    );
     if (!(await this.questions.choose(question, `${subjects}\n\nThis cannot be undone.`.trim(), 'Delete'))) return;
     await beforehand?.();
     await this.#remove(targets);

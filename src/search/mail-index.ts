@@ -53,7 +53,10 @@ export class MailIndex {
       const hit = needles.every(needle => entry.record?.includes(needle)) && hitFor(entry, terms, words);
       return hit && hits.push(hit);
     };
-    const found = () => ({ hits: (hits = hits.sort((a, b) => b.time - a.time).slice(0, MAX_HITS)), unread: this.#unread });
+    const found = () => ({
+      hits: (hits = hits.sort((a, b) => b.time - a.time).slice(0, MAX_HITS)),
+      unread: this.#unread,
+    });
 
     for (const entry of this.#entries) if (entry.kind === 'drafts') consider(entry);
     const enough = hits.length + MAX_HITS;
@@ -94,7 +97,9 @@ export class MailIndex {
       if (known < cached.size) this.#changedShards.add(shard);
     }
     await dropShards(this.root, shard => !shards.has(shard));
-    const written = drafts.map(draft => ({ kind: 'drafts', id: draft.id, record: writeRecord(draft.id, draft) }) as const);
+    const written = drafts.map(
+      draft => ({ kind: 'drafts', id: draft.id, record: writeRecord(draft.id, draft) }) as const,
+    );
     this.#entries = [written, ...shards.values()].flat().sort((a, b) => (a.id < b.id ? 1 : -1));
   }
 
@@ -120,7 +125,11 @@ export class MailIndex {
     const records = new Map(this.#entries.map(({ kind, id, record }) => [`${kind}/${id}`, record]));
     for (const [shard, entries] of await this.#list()) {
       if (!this.#changedShards.delete(shard)) continue;
-      await writeShard(this.root, shard, entries.flatMap(({ kind, id }) => records.get(`${kind}/${id}`) ?? []));
+      await writeShard(
+        this.root,
+        shard,
+        entries.flatMap(({ kind, id }) => records.get(`${kind}/${id}`) ?? []),
+      );
     }
     this.#savedAt = Date.now();
   }
@@ -130,9 +139,15 @@ function hitFor({ kind, id, record }: Entry, terms: readonly Term[], words: read
   const { summary, fields } = (record && readRecord(record)) ?? {};
   if (!summary || !fields || !matches(terms, kind, fields)) return undefined;
   // Where a word lies deep in the text or in a file's name, that place is shown instead of the text's start.
-  const deep = words.find(word => !fields.subject.includes(word) && fields.body.indexOf(word) > summary.preview.length - 20);
+  const deep = words.find(
+    word => !fields.subject.includes(word) && fields.body.indexOf(word) > summary.preview.length - 20,
+  );
   const at = deep ? fields.body.indexOf(deep) : -1;
   const isFile = words.some(word => fields.filename.includes(word));
-  const preview = isFile ? fields.filename : at < 0 ? summary.preview : `…${fields.body.slice(Math.max(0, at - 30), at + 90)}`;
+  const preview = isFile
+    ? fields.filename
+    : at < 0
+      ? summary.preview
+      : `…${fields.body.slice(Math.max(0, at - 30), at + 90)}`;
   return { ...summary, preview, kind, id };
 }

@@ -23,7 +23,9 @@ onHostMessage<ToReader>(({ subject, banner, facts, text, html, source, files, ca
   };
   const save = { icon: 'save', verb: 'Save', run: (index: number) => post({ type: 'saveFile', index }) };
 
-  const answers = (Object.keys(ANSWERS) as (keyof typeof ANSWERS)[]).map(way => button(ANSWERS[way], () => post({ type: 'answer', way })));
+  const answers = (Object.keys(ANSWERS) as (keyof typeof ANSWERS)[]).map(way =>
+    button(ANSWERS[way], () => post({ type: 'answer', way })),
+  );
   const notice = (text: string, ...buttons: HTMLElement[]) =>
     element('div', { class: 'notice info' }, icon('tone'), element('div', { class: 'words' }, text), ...buttons);
   const loadImages = button('Load Images', () => post({ type: 'loadImages' }));
@@ -40,8 +42,15 @@ onHostMessage<ToReader>(({ subject, banner, facts, text, html, source, files, ca
         { class: 'head' },
         ...facts.flatMap(([name, value]) => [element('dt', {}, name), element('dd', {}, value)]),
       ),
-      element('div', { class: 'bar' }, ...switches, element('span', { class: 'answers' }, ...(canAnswer ? answers : []))),
-      frame.hasRemoteImages && !remoteImages ? notice('Remote images are not loaded: they can tell the sender that you have read this.', loadImages) : '',
+      element(
+        'div',
+        { class: 'bar' },
+        ...switches,
+        element('span', { class: 'answers' }, ...(canAnswer ? answers : [])),
+      ),
+      frame.hasRemoteImages && !remoteImages
+        ? notice('Remote images are not loaded: they can tell the sender that you have read this.', loadImages)
+        : '',
       element('div', { class: 'panes' }, ...views.values()),
       files.length > 0 ? element('ul', { class: 'files', 'aria-label': 'Attachments' }, ...fileItems(files, save)) : '',
     ),

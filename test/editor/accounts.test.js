@@ -151,7 +151,7 @@ inTheEditor('accounts', () => {
       ['', smtp, CLIENT_ID],
     ]) {
       await editor.configure({ 'microsoft.clientId': clientId }, 'Global');
-      await (await newForm(editor, { account, to: 'ann@example.test', subject: 'Signed in' })).send();
+      await (await newForm(editor, { account, to: 'ann@example.test', subject: 'Signed in', body: 'Text' })).send();
       await editor.choose('sign in', 'Allow');
       assert.equal((await server.mailbox.next()).mail.subject, 'Signed in');
       await editor.page.locator('.tab', { hasText: 'Signed in' }).waitFor({ state: 'detached' });

@@ -32,7 +32,9 @@ export function messageCommands({ extensionUri, tree, badge, mail, postOffice, c
 
   return {
     open: (target: Target, beside?: unknown) =>
-      target.kind === 'drafts' ? composers.openSaved(target.id) : read(target, { beside: beside === true, preserveFocus: beside === true }),
+      target.kind === 'drafts'
+        ? composers.openSaved(target.id)
+        : read(target, { beside: beside === true, preserveFocus: beside === true }),
 
     /** One tab serves all clicks, and the focus stays in the list. */
     async preview(target: Target) {

@@ -49,7 +49,10 @@ export class Reader {
   }
 
   #createPanel(place: { viewColumn: vscode.ViewColumn; preserveFocus: boolean }): vscode.WebviewPanel {
-    const panel = vscode.window.createWebviewPanel('sendoff.reader', '', place, { ...PAGE_OPTIONS, enableFindWidget: true });
+    const panel = vscode.window.createWebviewPanel('sendoff.reader', '', place, {
+      ...PAGE_OPTIONS,
+      enableFindWidget: true,
+    });
     panel.onDidDispose(() => (this.#panel = this.#reading = undefined));
     panel.webview.onDidReceiveMessage((message: unknown) => runAction(() => this.#handle(v.parse(Message, message))));
     return panel;
@@ -76,12 +79,17 @@ export class Reader {
 
   /** What a page may load is fixed when it is made, so a change in that needs a new page. */
   #load(): void {
-    if (this.#panel) loadPage(this.#panel, this.extensionUri, 'reader', undefined, { remoteImages: this.#reading?.remoteImages });
+    if (this.#panel)
+      loadPage(this.#panel, this.extensionUri, 'reader', undefined, { remoteImages: this.#reading?.remoteImages });
   }
 
   #post(): void {
     if (!this.#reading) return;
     const { shown, remoteImages, target } = this.#reading;
-    void this.#panel?.webview.postMessage({ ...shown, remoteImages, canAnswer: target.kind !== 'outbox' } satisfies ToReader);
+    void this.#panel?.webview.postMessage({
+      ...shown,
+      remoteImages,
+      canAnswer: target.kind !== 'outbox',
+    } satisfies ToReader);
   }
 }

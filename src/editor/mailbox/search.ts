@@ -11,7 +11,10 @@ const TITLE = 'Search Mail';
 /** A list shows `$(name)` as an icon. */
 const asText = (text: string) => text.replaceAll('$(', '\\$(');
 
-export async function searchMail({ store, drafts }: Shelves, open: (target: Target) => Promise<unknown>): Promise<void> {
+export async function searchMail(
+  { store, drafts }: Shelves,
+  open: (target: Target) => Promise<unknown>,
+): Promise<void> {
   const list = Object.assign(vscode.window.createQuickPick<vscode.QuickPickItem & { target?: Target }>(), {
     title: TITLE,
     placeholder: 'Words in the subject, people, text or file names; or from: to: subject: has:attachment in:sent',
@@ -37,11 +40,18 @@ export async function searchMail({ store, drafts }: Shelves, open: (target: Targ
       const items = hits.map(hit => {
         const { subject, icon, description } = hitRow(hit, vscode.env.language);
         const texts = { label: asText(subject), description: asText(`${FOLDERS[hit.kind]} · ${description}`) };
-        return { ...texts, detail: asText(hit.preview), iconPath: new vscode.ThemeIcon(icon), alwaysShow: true, target: hit };
+        return {
+          ...texts,
+          detail: asText(hit.preview),
+          iconPath: new vscode.ThemeIcon(icon),
+          alwaysShow: true,
+          target: hit,
+        };
       });
       const none = unread > 0 ? [] : [{ label: 'No mail matches', alwaysShow: true }];
       // Setting the same items again would move the user's choice back to the first.
-      if (shown !== (shown = JSON.stringify(items.length > 0 ? items : none))) list.items = items.length > 0 ? items : none;
+      if (shown !== (shown = JSON.stringify(items.length > 0 ? items : none)))
+        list.items = items.length > 0 ? items : none;
     },
   });
   list.onDidChangeValue(query => search.ask(query));
