@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import * as deferred from './deferred-modules.js';
 import { licenceNotices } from './licence-notices.js';
 import { installPackages, root, run } from './system.js';
 
@@ -42,6 +43,7 @@ async function buildForNode() {
       cli: 'src/cli/main.ts',
       sendmail: 'src/cli/sendmail-main.ts',
       worker: 'src/message/worker/worker.ts',
+      ...deferred.entryPoints,
     },
     platform: 'node',
     target: 'node20',
@@ -50,6 +52,7 @@ async function buildForNode() {
     external: ['vscode'],
     // Libraries pass this to createRequire, which takes a path as well.
     define: { 'import.meta.url': '__filename' },
+    plugins: [deferred.plugin],
     splitting: true,
     outdir: dist,
     outExtension: { '.js': '.cjs' },
@@ -61,6 +64,7 @@ async function buildForNode() {
     const required = text.replace(/\bimport\(("\.\/[^"]+\.cjs")\)/g, 'Promise.resolve().then(() => require($1))');
     const { code } = await esbuild.transform(required, {
       format: 'cjs',
+      define: { requireLater: 'require' },
       platform: 'node',
       // V8 looks up the tables of every \p{…} literal as it reads a file, whether or not the pattern is ever used.
       supported: { 'regexp-unicode-property-escapes': false },
