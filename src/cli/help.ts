@@ -1,20 +1,24 @@
 export const HELP = `Usage:
   sendoff send [message options] [account options]
-  sendoff run [run options] [message options] [account options] -- COMMAND...
+  sendoff run [run options] [message options] [account options] [--] COMMAND...
   sendoff patches [patch options] [account options] [RANGE]
   sendoff sendmail [-t] [-i] [-f SENDER] [-F NAME] [account options] [RECIPIENT]...
                                         Send the finished message on standard input
   sendoff check [account options]       Connect and log in; send nothing
-  sendoff inbox [--port N] [--dir D]    Catch mail on 127.0.0.1:N (2525) as D/*.eml (./sendoff-inbox)
+  sendoff inbox [--port N] [--dir D] [--starttls]
+                                        Catch mail on 127.0.0.1:N (2525) as D/*.eml (./sendoff-inbox)
   sendoff --help | --version
 
 Message options:
-  --from A, --reply-to A       By default from the settings, else git's user
+  --from A                     By default from the settings, else git's user
+  --reply-to A                 May be repeated
+  --envelope-from A            Where bounces go, if not to From
   --to A, --cc A, --bcc A      An address, a list or a group; may be repeated
   --subject S
   --body TEXT, --body-file F   By default, standard input
-  --encoding E                 Of a body that is not UTF-8 or UTF-16, such as windows-1252
-  --markdown                   Send the body as HTML and text
+  --encoding E                 Of a body that is not UTF-8 or UTF-16, such as windows-1252 or cp850
+  --markdown                   Send the body as HTML and text; front matter may set to, cc, bcc, subject
+  --html                       The body is HTML; a text part is made from it
   --attach PATH_OR_GLOB        May be repeated
   --header 'Name: value'       May be repeated
   --partial                    Send to the others when a recipient is refused
@@ -22,7 +26,10 @@ Message options:
   --review                     Open it in the editor's form; send nothing
 
 Run options:
-  --on failure|success|always  When to mail the result (always)
+  --on WHEN                    failure, success, fixed, change, or always (the default)
+  --min-seconds N              Mail only about a run that took this long
+  --junit PATH_OR_GLOB         JUnit XML that the command writes; may be repeated
+  --to '{{authors}}'           Those who committed since the command last passed
   --name N                     What to call the command in the mail
   --attach-log                 Attach its output
 
@@ -30,6 +37,7 @@ Patch options (RANGE is by default the commits that are not upstream):
   --to A, --cc A, --bcc A      By default the branch's last, else git's sendemail.* keys
   --from A                     By default sendemail.from, else the account's
   --cover FILE                 The cover letter; its first line is the subject
+  --encoding E                 Of a cover letter that is not UTF-8 or UTF-16
   --reroll N                   The version; by default the branch's next
   --subject-prefix P           Instead of PATCH, such as "RFC PATCH"
   --in-reply-to ID             The message that the series answers
@@ -48,7 +56,10 @@ Account options:
   --security tls|starttls|none
   --ca-file F                  Further certificate authorities to trust
   --fingerprint SHA256         One certificate to trust
-  --proxy URL                  http:// or socks5://
+  --cert-file F, --key-file F  A client certificate, for a server that asks for one
+  --proxy URL                  http://, https:// or socks5://
+  --hello-name NAME            What this computer calls itself in EHLO
+  --no-chunking                Never use BDAT
   --timeout SECONDS            Without progress (30)
   --password-command C, --token-command C
   --sendmail-path P, --graph-url URL

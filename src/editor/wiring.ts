@@ -119,6 +119,12 @@ export async function wire(context: vscode.ExtensionContext, tree: vscode.TreeVi
     sendSelection: async () => (await import('./sources/selection')).sendSelection(await composers()),
     sendFile: async (...chosen: unknown[]) => (await files()).sendFile(await composers(), ...chosen),
     attachFiles: async (...chosen: unknown[]) => (await files()).attachFiles(await composers(), ...chosen),
+    sendPatches: async (source: never) =>
+      (await import('./series/send-patches')).sendPatches(
+        { extensionUri, shelves, postOffice, notices, remediesFor },
+        source,
+      ),
+    reply: async (clicked: unknown) => (await import('./series/reply')).reply(await composers(), clicked),
     sendChanges: async (source: never) => (await import('./sources/changes')).sendChanges(await composers(), source),
     writeInEditor: async () => (await composers()).writeInEditor(),
     sendDocument: async () => (await composers()).sendDocument(),
