@@ -117,10 +117,11 @@ describe('the graph adapter, against a stand-in', () => {
       /not meant for ann@example.test\./,
     );
     await failure(send({ sender: '', author: 'dev@example.test' }), 'refused', /no envelope sender/);
+    await note(account, '').addBCC('ann@example.test').send();
     await send({ recipients: [...message.envelope.recipients, 'cy@example.test'] });
     assert.deepEqual(
       mailbox.all.map(({ to }) => to.length),
-      [3],
+      [1, 3],
     );
   });
 

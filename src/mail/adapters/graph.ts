@@ -1,8 +1,7 @@
 // Microsoft Graph's sendMail, for mailboxes whose SMTP login is turned off.
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
-import { domainToASCII } from 'node:url';
-import PostalMime from 'postal-mime';
+import { parseAddressList } from '../../message/address-list';
 import { phrase } from '../../message/explanation';
 import { addressHeader } from '../../message/headers';
 import { formatSize } from '../../message/limits';
@@ -75,18 +74,17 @@ async function requestBody(message: RenderedMessage): Promise<string> {
   return whole.toString('base64');
 }
 
+/** What we cannot read as an address, Graph still might. */
 async function namedIn(message: Buffer): Promise<Set<string>> {
+  const { parseEml } = await import('../../message/parse-eml');
   const end = message.indexOf('\r\n\r\n');
-  const { to = [], cc = [], bcc = [] } = await PostalMime.parse(end < 0 ? message : message.subarray(0, end + 4));
-  const mailboxes = [...to, ...cc, ...bcc].flatMap(entry => entry.group ?? [entry]);
-  return new Set(mailboxes.flatMap(({ address }) => (address ? comparable(address) : [])));
+  const { to, cc, bcc } = await parseEml(end < 0 ? message : message.subarray(0, end + 4));
+  const entries = [...to, ...cc, ...bcc].flatMap(text => parseAddressList(text));
+  const named = entries.map(entry => (entry.kind === 'mailbox' ? entry.mailbox.address : entry.text));
+  return new Set(named.filter(text => text.includes('@')).map(comparable));
 }
 
-const comparable = (address: string) =>
-  address
-    .replace(/[^@]+$/, domain => domainToASCII(domain) || domain)
-    .replace(/["\\]/g, '')
-    .toLowerCase();
+const comparable = (address: string) => address.toLowerCase();
 
 function requireSize(size: number): void {
   if (size <= MAX_MESSAGE) return;
