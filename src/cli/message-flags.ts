@@ -85,7 +85,3 @@ function readBody(file: string, { encoding, html }: SendFlags): Promise<string> 
     console.error(`Type the message, and end it with ${process.platform === 'win32' ? 'Ctrl+Z' : 'Ctrl+D'}.`);
   return readText(process.stdin, 'Standard input', encoding, decode);
 }
-
-export async function bodyFromFlags(flags: SendFlags): Promise<string | undefined> {
-  return flags['body-file'] === undefined ? flags.body : readBody(flags['body-file'], flags);
-}

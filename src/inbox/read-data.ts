@@ -34,11 +34,15 @@ async function* withStandardEnd(socket: Readable, endsWithLf: boolean): AsyncGen
     if (end) {
       const rest = text.slice(end.index + end[0].length);
       if (rest) socket.unshift(Buffer.from(rest, 'latin1'));
-      return yield passOn(text.slice(0, end.index) + END);
+      yield passOn(text.slice(0, end.index) + END);
+      return;
     }
     held = OPEN_END.exec(text.slice(-END.length))?.[0] ?? '';
     yield passOn(text.slice(0, text.length - held.length));
-    if (LOOSE_END.test(held) && (await fallsSilent(socket))) return yield passOn(END);
+    if (LOOSE_END.test(held) && (await fallsSilent(socket))) {
+      yield passOn(END);
+      return;
+    }
   }
 }
 

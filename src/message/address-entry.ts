@@ -9,7 +9,7 @@ export type ListEntry =
 /** Room for the longest address and a long name. It also bounds the work of the patterns below. */
 const MAX_ENTRY = 2500;
 const JOINERS = /\u200c|\u200d/g;
-const QUOTED = /"((?:[^"\\]|\\.)*)"/gs;
+const STANDARD_FORM = /^\[?"(?:[^"\\]|\\.)*" *<[^<>]*>[^<>]*$/s;
 /** An address may start with such signs as + _ - and #. With the rest, people quote and decorate. */
 const LEADING = /^(?:['`*|~:([{]|"(?![^"]*"@)|(?!\p{ASCII}|＠)[\p{P}\p{S}\ufe0f])+/u;
 const TRAILING = /(?<![^\p{L}\p{M}\p{N}\s@<>])(?:[^\p{L}\p{M}\p{N}\s@<>]\ufe0f?)+$/u;
@@ -32,13 +32,8 @@ export function readEntry(text: string, label = ''): ListEntry {
   if (text.length > MAX_ENTRY) return wrong(text, 'it is far too long');
   if (!/[@<]|%40/.test(text)) return mailbox(text, '', text);
   for (const form of NAMED) {
-    const parts = form.exec(text)?.groups;
-    if (parts)
-      return mailbox(
-        text,
-        (parts.comment ? unquoted(parts.name ?? '') : (parts.name ?? '')) + (parts.comment ?? ''),
-        parts.address ?? '',
-      );
+    const { name = '', address, comment } = form.exec(text)?.groups ?? {};
+    if (address !== undefined) return mailbox(text, comment ? unquoted(name) + comment : name, address);
   }
   // One word before an address may be its first half, typed with a space.
   const [, words = '', last = ''] = /^([^@ ]+ [^@]+) (\S+)$/.exec(text) ?? [];
@@ -70,19 +65,19 @@ function mailbox(text: string, writtenName: string, writtenAddress: string): Lis
   const [, query = ''] = /(?:^mailto:[^?]*|@[^?@]*)\?(.*)/is.exec(writtenAddress) ?? [];
   if (/@|%40|(^|&)(to|b?cc)=[^&]/i.test(query))
     return wrong(text, 'the link names more people after its "?"; put each in To, Cc or Bcc');
-  // An unquoted name must not swallow another address, or a header line that was pasted with it.
-  const others = writtenName
-    .replace(QUOTED, quoted =>
-      (quoted === writtenName.trim() && text.includes('<', quoted.length)) || !quoted.includes('@') ? '' : quoted,
-    )
-    .split(/[\s\p{Ps}\p{Pe}]+/u)
-    .filter(word => bareAddress(word) !== bare);
-  if (/[:<>]|\S@\S/.test(others.join(' ')))
+  // Only RFC 5322's own form may have anything at all for a name.
+  if (!STANDARD_FORM.test(text) && swallowsAnother(writtenName, bare))
     return wrong(text, 'a name with : or @ needs quotes, and two addresses need a comma between them');
   const checked = checkAddress(bare);
   if ('problem' in checked) return wrong(text, checked.problem);
   const name = unquoted(writtenName).trim();
   return { kind: 'mailbox', mailbox: { name: name === bare ? '' : name, address: checked.address } };
+}
+
+/** Whether a name holds another address, or a header line that was pasted with it. */
+function swallowsAnother(name: string, address: string): boolean {
+  const words = name.replace(/"[^"@]*"/g, '').split(/[\s\p{Ps}\p{Pe}]+/u);
+  return words.some(word => /[:<>]|.@./.test(word) && bareAddress(word) !== address);
 }
 
 /** A name without its quotes, and without the punctuation of the sentence or the code that it was cut from. */

@@ -78,6 +78,6 @@ function nameWith(words: string, endedBy: string, { name, address }: Mailbox, is
 
 /** Without initials, particles, titles and a department. */
 function mainWords(name: string): string[] {
-  const [person = ''] = name.replace(SUFFIX, '').split(/ [(\[\p{Pd}]/u);
+  const [person = ''] = name.replace(SUFFIX, '').split(/ [([\p{Pd}]/u);
   return person.split(' ').filter(word => word && !MINOR_WORD.test(word));
 }

@@ -5,8 +5,6 @@ import { control, phrase } from './explanation';
 import { fileReason, InputError } from './input-error';
 import { requireBodySize } from './limits';
 
-export { decodeAs };
-
 /** UTF-16 by its byte-order mark or, without one, by the zero bytes that every ASCII character brings. */
 export function detectUtf16(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';

@@ -56,7 +56,7 @@ export function readFrontMatter(source: string, name: string): FrontMatter {
 
   const { fields, unused } = readFields(entries);
   const keys = [...new Set(unused)].map(key => `"${key}"`).join(', ');
-  const note = `${where} has ${keys}, which is neither used nor sent. It may set to, cc, bcc, from, reply-to and subject, the last once.`;
+  const note = `${where} has ${keys}, which Sendoff leaves out. It reads to, cc, bcc, from, reply-to and one subject.`;
   return { body: source.slice(end).replace(/^[\r\n]+/, ''), fields, notes: keys ? [note] : [] };
 }
 
@@ -67,15 +67,15 @@ function readBlock(source: string) {
   const entries: Entry[] = [];
   let strayLine: number | undefined;
   let indent: number | undefined;
-  for (const [index, line] of rest
-    .slice(0, closing?.index)
-    .split(/\r\n?|\n/)
-    .entries()) {
+  const lines = rest.slice(0, closing?.index).split(/\r\n?|\n/);
+  for (const [index, line] of lines.entries()) {
     const depth = line.search(/\S/);
     if (line.charAt(depth) === '#' && depth <= (indent ?? depth)) continue;
     if (depth >= 0) indent ??= depth;
-    const [, key, value = ''] = (depth <= (indent ?? 0) && KEY.exec(line.trimStart())) || [];
-    if (key) entries.push({ key, lines: [value] });
+    const [, key, value = ''] = KEY.exec(line.trimStart()) ?? [];
+    // A `bcc:` that was indented by mistake must not go on the subject above it.
+    const isMisplaced = [key, entries.at(-1)?.key].every(name => MAIL_KEY.test(name ?? ''));
+    if (key && (depth <= (indent ?? 0) || isMisplaced)) entries.push({ key, lines: [value] });
     else if (depth !== indent || /^\s*[-\]}]/.test(line)) entries.at(-1)?.lines.push(line);
     else strayLine ??= opening.split(/\r\n?|\n/).length + index;
     // A rule followed by prose is a rule.

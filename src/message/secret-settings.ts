@@ -8,6 +8,14 @@ export interface Setting {
   readonly isLikely: boolean;
 }
 
+interface Assignment {
+  readonly name: string;
+  readonly operator: string;
+  readonly value: string;
+  readonly isQuoted: boolean;
+  readonly endsLine: boolean;
+}
+
 const NAME_END =
   /(?:pass(?:word|wd|phrase)?|pwd?|secret|token|credentials?|auth|key(?:_base|-data)?)(?:_?\d{1,2}|_prod)?/;
 /** `=` and `:` in their many spellings, XML's two ways, Kubernetes' name and value, and a flag's space. */
@@ -20,9 +28,14 @@ const SETTING = new RegExp(`${NAME_END.source}(?<operator>${OPERATOR.source})(?=
 const PASSWORD_NAME = /(pass(word|wd|phrase)|(^|[_.-])pwd|[_.-](pass|pw)|(db|ssh|smtp)pass)(_?\d*|_prod)$/i;
 const KEY_NAME =
   /(secret|token|credentials?|_auth|(api|access|secret|private|account|signing|encryption|master|license|app|auth|client|subscription)[_.-]?key(_base|-data)?)(_?\d*|_prod)$/i;
-/** A variable, a template's slot, a path, or a word that asks to be replaced. */
-const STAND_IN =
-  /^(\$[A-Za-z_:]+$|\$[A-Z_\d]+\b|\$?[<{([]|[,)]|%\w*%?$|%\(|#\{|[.~]?\/[a-z.]+(\/|$)|[A-Z]:\\|\w+:\/\/|[x0]+$)|\$[{(]|\{\{|\.\.\.|…|\*{3}|(^|[_ -])(x{4,}|your|placeholder|redacted)([_ -]|$)|^(true|false|null|none|nil|undefined|required|optional|string|(my_?)?(pass(word|wd)?|pwd|secret|token))$/i;
+const STAND_INS = [
+  /^\$[A-Za-z_:]+$|^\$[A-Z_\d]+(\/|$)|^%\w*%?$|\$[{(]/, // A variable
+  /^[<{([]|^%\(|^#\{|\{\{/, // A template's slot
+  /^[.~]?\/[a-z.]+(\/|$)|^[A-Z]:\\|^\w+:\/\//, // Where the secret is kept
+  /^[,)]/, // What follows a prompt's closing quote
+  /^[x0]+$|\.\.\.|…|\*{3}|(^|[_ -])(x{4,}|your|placeholder|redacted)([_ -]|$)/i,
+  /^(true|false|null|none|nil|undefined|required|optional|string|(my_?)?(pass(word|wd)?|pwd|secret|token))$/i,
+];
 /** A member, or a name made of several words. */
 const IDENTIFIER =
   /^[!&*@$]*[A-Za-z_][\w$]*((\.|->|::|\?\.)[A-Za-z_#][\w$]*)+!?$|^[!&*_]*[A-Za-z][a-z]*((?:_[A-Za-z]|[A-Z])[a-z]+)+\d?$|^[A-Z]+(_[A-Z\d]+)+$/;
@@ -32,9 +45,10 @@ const NAMES_ITS_KIND = /^(?=[\w$.]+$).*(Key|Token|Credential|Password|Secret|_AU
 
 /** A label, a field's name or a test's value, such as "Enter the password". */
 const SPEAKS_OF_IT = /pass|pwd|secret|token|key|test|dummy|^(in(correct|valid)|unknown|.* .* )/i;
+/** Several words, however they are joined. */
 const WORDS = /\s|^[a-z\d]+([_.:/-]+[a-z\d]+){2,}$|^[A-Z]?[a-z]{2,}([:-]?[A-Z][a-z]+)+$/;
 
-export const isStandIn = (value: string): boolean => STAND_IN.test(value);
+export const isStandIn = (value: string): boolean => STAND_INS.some(form => form.test(value));
 
 export function* findSettings(text: string): Generator<Setting> {
   const pattern = new RegExp(SETTING);
@@ -46,20 +60,15 @@ export function* findSettings(text: string): Generator<Setting> {
     const value = quoted ?? bare.replace(/&\w+=.*/, '');
     const [start = 0] = match.indices?.groups?.[quoted ? 'quoted' : 'bare'] ?? [];
     const end = start + value.length;
-    const verdict = judge(
-      name,
-      operator,
-      value,
-      quoted !== undefined,
-      /^[ \t]*(#|\r|\n|$)/.test(text.slice(end, end + 20)),
-    );
+    const endsLine = /^[ \t]*(#|\r|\n|$)/.test(text.slice(end, end + 20));
+    const verdict = judge({ name, operator, value, isQuoted: quoted !== undefined, endsLine });
     // A short value may itself be a name, as in key="ApiKey". A long one is not read twice.
     if (verdict || value.length > 40) pattern.lastIndex = end;
     if (verdict) yield { start, end, isLikely: verdict === 'likely' };
   }
 }
 
-function judge(name: string, operator: string, value: string, isQuoted: boolean, endsLine: boolean) {
+function judge({ name, operator, value, isQuoted, endsLine }: Assignment): 'likely' | 'possible' | undefined {
   const isVariable = /^[A-Z][A-Z\d_]+$/.test(name);
   const isPassword = PASSWORD_NAME.test(name);
   const isMixed = /[a-z]/i.test(value) && /\d/.test(value) && !/\s/.test(value);
@@ -70,7 +79,8 @@ function judge(name: string, operator: string, value: string, isQuoted: boolean,
   // As a shell, an .env file or a compose file has it.
   const isEnvironment = isVariable && (operator === '=' || (/^: +$/.test(operator) && endsLine && !isQuoted));
   const isIdentifier = (IDENTIFIER.test(value) && !isRandom) || (!isPassword && NAMES_ITS_KIND.test(value));
-  if (!isQuoted && !isEnvironment && (isIdentifier || /[()[\]{}]/.test(value))) return undefined;
+  if (!isQuoted && !isEnvironment && (isIdentifier || /[()[\]{}]/.test(value)))
+    return operator === '=' ? 'possible' : undefined;
   const isLiteral = (isQuoted || endsLine) && !SPEAKS_OF_IT.test(value);
   const isLikely = isPassword
     ? isEnvironment ||

@@ -37,6 +37,7 @@ describe('front matter', () => {
 
   for (const [written, ...meant] of [
     ['to:ann@example.test', 'ann@example.test'],
+    ['subject: Hi\n to: ann@example.test', 'ann@example.test'],
     ['TO : "Lee, Ann" <ann@example.test>, team # and nobody else', '"Lee, Ann" <ann@example.test>, team'],
     ['to: [ann@example.test, "Ray, Bob <bob@example.test>"]', 'ann@example.test', 'Ray, Bob <bob@example.test>'],
     [

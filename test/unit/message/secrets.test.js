@@ -45,7 +45,7 @@ describe('secrets', () => {
   });
 
   it('are masked in a log on less evidence than a warning needs', () => {
-    const text = 'password=swordfish "token": "abcd"\nPassword: letmein';
+    const text = 'password=sword_fish "token": "abcd"\nPassword: letmein';
     assert.deepEqual(
       [findSecrets(text), maskSecrets(text)],
       [[], 'password=[masked] "token": "[masked]"\nPassword: [masked]'],
