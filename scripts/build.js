@@ -43,6 +43,7 @@ async function buildForNode() {
       cli: 'src/cli/main.ts',
       sendmail: 'src/cli/sendmail-main.ts',
       worker: 'src/message/worker/worker.ts',
+      'search-worker': 'src/search/worker.ts',
       ...deferred.entryPoints,
     },
     platform: 'node',
