@@ -81,7 +81,8 @@ async function readDraft(input: unknown, { roots, settings }: Workspace): Promis
     ...Object.fromEntries(recipients),
     attachments: await Promise.all(files),
     headers: inReplyTo ? { 'In-Reply-To': inReplyTo, References: inReplyTo } : {},
-    baseDir: roots.length > 0 ? settings.folder : undefined,
+    // Plain text gets none, or a switch to Markdown in the form would bring in images that nobody has checked.
+    baseDir: roots.length > 0 && fields.format === 'markdown' ? settings.folder : undefined,
   });
   for (const image of await imagesOf(draft)) await inWorkspace(image.path, roots);
   return draft;

@@ -79,14 +79,17 @@ export class EditorWindow {
     message?: RenderedMessage,
   ): Promise<Answers[Asked['ask']]> {
     const line = await this.#connect(signal);
-    // Only the window knows whether it is too late, so the command waits for its word.
+    // Once it has the whole message, only the window knows whether it is too late, so the command waits for its word.
     const cancel = () => void line.send({ cancel: true });
     signal?.addEventListener('abort', cancel);
     try {
       if (signal?.aborted) throw cancelled();
       await line.send(request);
-      for await (const chunk of message?.stream() ?? [])
-        if (chunk.length > 0) await line.send(chunk.toString('base64'));
+      for await (const chunk of message?.stream() ?? []) {
+        if (chunk.length === 0) continue;
+        if (signal?.aborted) throw cancelled();
+        await line.send(chunk.toString('base64'));
+      }
       let posted = false;
       for (let said; (said = await line.receive());) {
         if ('answer' in said) return said.answer as Answers[Asked['ask']];
@@ -134,7 +137,9 @@ export class EditorWindow {
 /** By real path, so that a link in a repository cannot pass off a file from outside it. */
 async function filesOf(draft: Draft): Promise<string[]> {
   const files = [...draft.attachments, ...(await imagesOf(draft))];
-  return Promise.all(files.map(async file => ('path' in file ? fs.realpath(file.path) : file.filename)));
+  return Promise.all(
+    files.map(async file => ('path' in file ? fs.realpath(file.path).catch(() => file.path) : file.filename)),
+  );
 }
 
 async function filesIn(message: RenderedMessage): Promise<string[]> {

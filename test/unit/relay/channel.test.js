@@ -79,6 +79,20 @@ describe('the channel between a terminal and its window', () => {
     await assert.rejects(send({ signal: controller.signal }), { kind: 'cancelled' });
   });
 
+  it('takes Ctrl+C in the middle of a message as a cancellation', async () => {
+    const [controller, message] = [new AbortController(), await letter().render()];
+    async function* stream() {
+      yield Buffer.from('From:');
+      controller.abort();
+      yield* message.stream();
+    }
+    await openWindow({ send: async () => RECEIPT });
+    const adapter = command().adapter(WISH, { draft: newDraft() });
+    await assert.rejects(adapter.send({ ...message, stream }, {}, { signal: controller.signal }), {
+      kind: 'cancelled',
+    });
+  });
+
   it('says "try later" if the window closes before it takes the message, and "may have been sent" after', async () => {
     const verdicts = { asking: { kind: 'connection', temporary: true }, posting: { kind: 'unknown-outcome' } };
     for (const [stage, verdict] of Object.entries(verdicts)) {
