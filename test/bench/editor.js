@@ -8,7 +8,7 @@ import { openWorkbench } from '../support/editor/workbench.js';
 import { repository } from '../support/repository.js';
 import { scratchFile, writeFiles } from '../support/scratch.js';
 import { until } from '../support/until.js';
-import { alternate, median, row } from './measure.js';
+import { alternate, restartQuietly, row } from './measure.js';
 
 const ms = value => `${value.toFixed(0)} ms`;
 const project = repository();
@@ -22,7 +22,6 @@ await editor.page.addInitScript(() => {
     typing: () => document.activeElement?.tagName === 'INPUT',
     keyed: () => document.activeElement?.value,
     options: () => document.querySelector('.suggestions li'),
-    sent: () => document.querySelector('.pane-body .codicon-check'),
   };
   setInterval(
     () => Object.entries(signs).forEach(([name, sign]) => (window.seen[name] ??= sign() ? Date.now() : undefined)),
@@ -31,14 +30,7 @@ await editor.page.addInitScript(() => {
 });
 const seen = (frame, name) => until(() => frame.evaluate(name => window.seen[name], name));
 
-/** A new extension host, once the editor's own start-up has died down. */
-async function restart() {
-  await editor.command('workbench.action.closeSidebar');
-  await closeAll();
-  await editor.restart();
-  await editor.page.waitForLoadState('networkidle');
-  await editor.page.evaluate(() => new Promise(resolve => requestIdleCallback(resolve)));
-}
+const restart = () => restartQuietly(editor);
 
 /**
  * The editor starts one clock for all extensions that it loads together, so a load time includes the earlier ones'.
@@ -93,28 +85,12 @@ async function longestStall(file) {
   return editor.evaluate(({ kept }) => kept.delays.disable() && kept.delays.max / 1e6);
 }
 
-function grow(messages, commits) {
-  const person = i => ({ name: `Person ${i}`, address: `p${i}@example.test` });
-  const envelope = { sender: 'dev@example.test', recipients: ['ann@example.test'], bcc: [], international: false };
-  const delivery = { at: Date.now(), accepted: envelope.recipients, rejected: [], response: '250 OK' };
-  for (let i = 0; i < messages; i++) {
-    const record = {
-      version: 1,
-      account: '',
-      server: 'bench',
-      subject: `Message ${i}`,
-      messageId: `<${i}@example.test>`,
-      envelope,
-      delivery,
-    };
-    writeFiles(editor.store, {
-      [`sent/2020-${1e6 + i}.json`]: record,
-      [`sent/2020-${1e6 + i}.eml`]: 'Subject: x\r\n\r\n',
-    });
-  }
-  writeFiles(editor.store, {
-    'recipients.json': { version: 1, recipients: Array.from({ length: messages / 5 }, (_, i) => person(i)) },
-  });
+function growHistory(commits) {
+  const recipients = Array.from({ length: commits / 50 }, (_, i) => ({
+    name: `Person ${i}`,
+    address: `p${i}@example.test`,
+  }));
+  writeFiles(editor.store, { 'recipients.json': { version: 1, recipients } });
   const commit = i =>
     `commit refs/heads/main\ncommitter Writer ${i % (commits / 20)} <w${i % (commits / 20)}@example.test> ${1e9 + i} +0000\ndata 1\nx\n`;
   execFileSync('git', ['fast-import', '--quiet', '--force'], {
@@ -123,21 +99,15 @@ function grow(messages, commits) {
   });
 }
 
-/** Each is the first use after a restart, so nothing is cached. */
-async function atScale() {
-  const times = { view: [], completion: [] };
-  for (let round = 0; round < 3; round++) {
-    await restart();
-    await editor.command('sendoff.sendEmail');
-    const { frame, field } = await currentForm(editor);
-    await field('To').press('w');
-    times.completion.push((await seen(frame, 'options')) - (await seen(frame, 'keyed')));
-    await field('To').fill('');
-    const start = Date.now();
-    await editor.command('sendoff.mail.focus');
-    times.view.push((await seen(editor.page, 'sent')) - start);
-  }
-  return { view: median(times.view), completion: median(times.completion) };
+/** The first use after a restart, so nothing is cached. */
+async function completion() {
+  await restart();
+  await editor.command('sendoff.sendEmail');
+  const { frame, field } = await currentForm(editor);
+  await field('To').press('w');
+  const time = (await seen(frame, 'options')) - (await seen(frame, 'keyed'));
+  await field('To').fill('');
+  return time;
 }
 
 const servers = fork(new URL('servers.js', import.meta.url));
@@ -162,14 +132,9 @@ await editor.configure(
 const file = scratchFile('large.bin', randomBytes(25 << 20));
 const stalls = [await longestStall(file), await longestStall(file), await longestStall(file)];
 row('Longest stall of the extension host in three 25 MB sends over STARTTLS', ms(Math.max(...stalls)));
-for (const [messages, commits] of [
-  [1000, 10_000],
-  [10_000, 100_000],
-]) {
-  grow(messages, commits);
-  const { view, completion } = await atScale();
-  row(`View → Sent rows, ${messages.toLocaleString('en')} messages`, ms(view));
-  row(`First key → completions, ${commits.toLocaleString('en')} commits`, ms(completion));
+for (const commits of [10_000, 100_000]) {
+  growHistory(commits);
+  row(`First key → completions, ${commits.toLocaleString('en')} commits`, ms(...(await alternate(3, completion))));
 }
 row('.vsix', `${(fs.statSync(process.env.SENDOFF_TEST_VSIX).size / 1e6).toFixed(2)} MB`);
 await editor.close();

@@ -13,3 +13,12 @@ export const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 
 /** Milliseconds on a clock that all processes share. */
 export const systemClock = () => Number(process.hrtime.bigint()) / 1e6;
+
+/** A new extension host, once the editor's own start-up has died down. */
+export async function restartQuietly(editor) {
+  await editor.command('workbench.action.closeSidebar');
+  await editor.command('workbench.action.closeAllEditors');
+  await editor.restart();
+  await editor.page.waitForLoadState('networkidle');
+  await editor.page.evaluate(() => new Promise(resolve => requestIdleCallback(resolve)));
+}
