@@ -1,6 +1,7 @@
 import fs from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Hit } from '../search/mail-index';
+import { progressOf } from '../series/progress';
 import { unlessGone } from '../store/durable-file';
 import { isAtRest, type Entry } from '../store/outbox';
 import { caughtNames } from './new-mail';
@@ -88,8 +89,10 @@ export class MailRows {
       failed: ['error', 'not sent'],
       uncertain: ['question', 'may have been sent'],
     };
-    const [icon = '', description = ''] = looks[status] ?? ['loading~spin', 'sending'];
-    const state = isAtRest(entry) ? status : 'sending';
+    const [icon = '', standing = ''] = looks[status] ?? ['loading~spin', 'sending'];
+    const description = entry.series ? `${standing} · ${progressOf(entry)}` : standing;
+    // A series cannot become a draft again, so its menu differs.
+    const state = isAtRest(entry) ? status + (entry.series ? '-series' : '') : 'sending';
     return {
       id,
       subject: subject || '(no subject)',
