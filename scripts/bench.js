@@ -1,4 +1,4 @@
-// usage: node scripts/bench.js [library] [stall] [editor] [typing]. docs/performance.md describes the method.
+// usage: node scripts/bench.js [library] [stall] [editor] [typing] [finding]. docs/performance.md describes the method.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -11,7 +11,9 @@ await main(() => {
   try {
     packageExtension(['--out', vsix], { stdio: 'pipe' });
     console.log(`Node ${process.version}, ${os.availableParallelism()} × ${os.cpus()[0]?.model}`);
-    for (const part of process.argv.length > 2 ? process.argv.slice(2) : ['library', 'stall', 'editor', 'typing']) {
+    for (const part of process.argv.length > 2
+      ? process.argv.slice(2)
+      : ['library', 'stall', 'editor', 'typing', 'finding']) {
       run(process.execPath, [`test/bench/${part}.js`], { env: { ...process.env, SENDOFF_TEST_VSIX: vsix } });
     }
   } finally {

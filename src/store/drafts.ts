@@ -55,7 +55,7 @@ export class Drafts {
       ...details,
       path: this.store.path('drafts', id, file),
     }));
-    return { id, savedAt, folder, draft: { ...fields, attachments: files } as Draft };
+    return { id, savedAt, folder, draft: { ...fields, attachments: files } };
   }
 
   /** Last changed first. */

@@ -38,6 +38,7 @@ export const DraftRecord = v.object({
 
 const Envelope = v.object({
   sender: text,
+  author: maybeText,
   recipients: texts,
   bcc: texts,
   international: v.boolean(),

@@ -1,11 +1,22 @@
-// What `npm run test:windows` runs: the built command, the library and the store.
+// What `npm run test:windows` runs: the built command, the library and the store. Of their tests, the crash test is missing
+// since it starts Node 200 times, at a second each under Wine; the package's needs npm; those of `patches` and `run` need git.
 
 export const FILES = [
   'test/windows/*.test.js',
   'test/unit/{system,store,net,smtp,mail,message,accounts,relay}/**/*.test.js',
   'test/unit/draft/find-files.test.js',
-  'test/interop/{command,own-settings,adapters,smtp-server,local-inbox}.test.js',
+  'test/interop/{command,own-settings,send-flags,route-flags,adapters,smtp-server,trust,local-inbox}.test.js',
 ];
 
 /** Why some tests in those files cannot run, and part of each one's full title. */
-export const LEFT_OUT = {};
+export const LEFT_OUT = {
+  'Windows has no signals that one process can send to another.': [
+    'when interrupted after the last byte',
+    'passes a signal on',
+    'reports death by a signal',
+  ],
+  'Git for Windows is not installed under Wine.': ['git’s user as the sender'],
+  'The recipes are written for sh.': ['runs the shell recipes in the docs'],
+  'Wine’s cmd.exe expands variables in %* a second time, which Microsoft’s does not.': ['passes an address as text'],
+  'Wine makes no symbolic links.': ['are each warned of when they cannot travel'],
+};

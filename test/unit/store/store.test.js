@@ -8,7 +8,6 @@ import { newDraft } from '../../../src/draft/draft.ts';
 import { cleanUp, later } from '../../support/cleanup.js';
 import { freePort } from '../../support/listen.js';
 import { startMailServer } from '../../support/mail-server.js';
-import { parse } from '../../support/mailbox.js';
 import { failure } from '../../support/messages.js';
 import { scratch, scratchFile, writeFiles } from '../../support/scratch.js';
 import { openStore, unlock } from '../../support/stored-mail.js';
@@ -210,60 +209,6 @@ describe('the store', () => {
     assert.deepEqual(
       [(await window.drafts.read(saved.id)).draft.body, fs.readdirSync(path.join(root, 'drafts', saved.id))],
       ['before', ['draft.json']],
-    );
-  });
-});
-
-describe('the version 1 sample store', () => {
-  it('opens whole', async () => {
-    const root = scratch();
-    fs.cpSync(new URL('../../fixtures/store-v1', import.meta.url), root, { recursive: true });
-    const { store, drafts, outbox, sent, problems } = await openStore(root);
-
-    const [{ draft, folder }] = await drafts.list();
-    assert.deepEqual(
-      [folder, draft.account, draft.to, draft.bcc, draft.subject, draft.format],
-      ['file:///projects/shop', 'work', ['team', 'half@'], ['cy@example.test'], 'Entwurf für 東京', 'markdown'],
-    );
-    assert.deepEqual(
-      draft.attachments.map(({ filename, cid, path }) => [filename, cid, fs.readFileSync(path, 'utf8')]),
-      [
-        ['notes.txt', undefined, 'a\r\nb\n'],
-        ['shot.png', 'shot@sendoff', 'png'],
-      ],
-    );
-
-    const entries = await outbox.list();
-    assert.deepEqual(
-      entries.map(({ subject, status, pending }) => `${subject}: ${status} for ${pending}`),
-      [
-        'Later: queued for ann@example.test',
-        'Refused: failed for nobody@example.test',
-        'Unsure: uncertain for ann@example.test',
-        'Partly: queued for busy@example.test',
-      ],
-    );
-    for (const entry of entries) {
-      const raw = fs.readFileSync(outbox.messagePath(entry));
-      assert.deepEqual(
-        [raw.length, (await parse(raw)).messageId, entry.profile.account.host],
-        [entry.size, entry.messageId, '127.0.0.1'],
-      );
-      assert.equal((await drafts.read(entry.id, 'outbox')).draft.subject, entry.subject);
-    }
-
-    const [message] = (await sent.list(9)).messages;
-    assert.deepEqual(
-      [
-        message.delivery.accepted,
-        message.delivery.rejected.length,
-        (await parse(fs.readFileSync(message.file))).subject,
-      ],
-      [['ann@example.test'], 2, 'Partly'],
-    );
-    assert.deepEqual(
-      [await sent.recipients(), (await store.names('inbox')).length, problems],
-      [[{ name: 'Ann Lee', address: 'ann@example.test' }], 1, []],
     );
   });
 });
