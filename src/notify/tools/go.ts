@@ -1,5 +1,5 @@
 // Go: the compiler, vet and linters, go test, and panics.
-import { at, buildError, INDENTED, minor, pattern, type Lines, type Reader } from './reader';
+import { at, buildError, INDENTED, literal, minor, pattern, type Lines, type Reader } from './reader';
 import { crash, failedTest } from './stack-trace';
 
 const DIAGNOSTIC = /^(?:vet: )?(\S+\.go):(\d+):\d+: (.*)/;
@@ -13,9 +13,8 @@ function panicTrace(lines: Lines): string[] {
 
 /** With -v, a test's lines come as it runs, each run of them under its name. */
 function loggedEarlier(name: string, lines: Lines): string[] {
-  const escaped = name.replace(/[^\w\s]/g, '\\$&');
   let isOwn = false;
-  return lines.since(pattern`^=== RUN +${escaped}$`).filter(line => {
+  return lines.since(pattern`^=== RUN +${literal(name)}$`).filter(line => {
     if (/^(?:===|\s*---) /.test(line)) isOwn = line.startsWith('===') && line.endsWith(` ${name}`);
     return isOwn && INDENTED.test(line);
   });
@@ -37,6 +36,7 @@ export const go: Reader[] = [
       // A panic is told after the names of the test and all its parents.
       if (lines.peek().includes(`: ${name}/`) && logged.length === 0) return [];
       if (PANIC.test(lines.peek())) return failedTest(name, panicTrace(lines));
+      if (lines.peek() === 'got:') return failedTest(name, lines.until(/^(?:FAIL|--- |=== |exit status)/));
       // Logs and errors look alike, but a test mostly logs before it fails.
       const last = logged.findLastIndex(line => LOGGED.test(line));
       const said = logged

@@ -8,10 +8,7 @@ export const javascriptBuilds: Reader[] = [
     /^ +(\d+):\d+ +(error|warning|✖|⚠) +(\S.*)/,
     ([line, severity, message = ''], lines) =>
       severity === 'error' || severity === '✖'
-        ? buildError(
-            message.replace(/ {2,}/g, ' ').replace(/ (@?[\w/]+-[\w/-]+)$/, ' ($1)'),
-            at(lines.since(UNINDENTED)[0], line),
-          )
+        ? buildError(message.replace(/(?<! ) {2,}(\S+)$/, ' ($1)'), at(lines.since(UNINDENTED)[0], line))
         : [],
   ],
   // Biome

@@ -38,6 +38,8 @@ export const node: Reader[] = [
       const value = (key: string) => tapValue(block, key);
       if (/ # (?:TODO|SKIP)/i.test(name) || /subtestsFailed|cancelledByParent/.test(value('failureType')[0] ?? ''))
         return [];
+      // Mocha writes the stack as it is, not as YAML.
+      if (block[0]?.trim() !== '---') return failedTest(name, block);
       const compared = ['operator', 'expected', 'actual'].flatMap(key => value(key).map(text => `${key}: ${text}`));
       const said = [value('error'), value('message'), compared].find(text => text.length > 0) ?? [];
       const places = ownFrames([...value('at'), ...value('stack'), ...value('location')]);
@@ -67,9 +69,17 @@ export const node: Reader[] = [
     },
   ],
 
+  // What was thrown is no Error, and so has no stack.
+  [
+    /^\(Use `node --trace-uncaught /,
+    (_, lines) => {
+      const [place = '', , , ...thrown] = lines.since(/^\S.*:\d+$/);
+      return crash(thrown, ownFrames([place]));
+    },
+  ],
   // Node quotes the line that threw, which for a syntax error is the only place given.
   [
-    /^((?:Uncaught )?\w*(?:Error|Exception)(?: \[\w+\])?(?:: .*|$))/,
+    /^((?:Uncaught )?(?:\w*(?:Error|Exception)(?: \[\w+\])?|\w+ \[\w*Error\])(?:: .*|$))/,
     ([message = ''], lines) => {
       const quoted = lines.since(/^\S.*:\d+$/);
       const rest = lines.unclaimed(/^(?!\s+at \S)/, 30);

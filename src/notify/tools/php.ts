@@ -12,6 +12,15 @@ export const php: Reader[] = [
       return /\d (?:error|failure)|^failure/.test(heading) ? failedTest(name, block) : [];
     },
   ],
+  // With --testdox
+  [
+    /^ ✘ (.*)/,
+    ([name], lines) =>
+      failedTest(
+        name,
+        lines.while(/^ {3}[│┐├┴]/).map(line => line.slice(5)),
+      ),
+  ],
   [
     /^(Tests: \d+, Assertions: .*)/,
     ([counts]) => ({ failed: labelled(counts, 'Errors|Failures'), total: labelled(counts, 'Tests') }),

@@ -9,8 +9,14 @@ const PYTEST_PLACE = pattern`^${FILE}:(\d+):(?: in \S+| \w+)?$`;
 export function readPytestTrace(block: readonly string[]): Pick<Failure, 'message' | 'places'> {
   const chained = block.findLastIndex(line => /^(?:During handling of|The above exception was)/.test(line));
   const marked = block.slice(chained + 1).flatMap(line => (/^E(?: |$)/.test(line) ? line.slice(1) : []));
-  if (marked.length === 0) return readTrace(block);
   const calls = block.flatMap(line => at(...(PYTEST_PLACE.exec(line)?.slice(1) ?? []))).reverse();
+  if (marked.length === 0) {
+    // A doctest comes with its source, numbered.
+    const { message, places } = readTrace(
+      block.filter(line => !PYTEST_PLACE.test(line) && !/^\d{3}(?: |$)/.test(line)),
+    );
+    return { message, places: [...places, ...calls] };
+  }
   // A syntax error comes as a traceback within the marked lines.
   const syntax = /^ +File "/.test(marked[0] ?? '') ? readTrace(marked) : undefined;
   return syntax ?? { message: paragraph(marked), places: calls.filter(place => !isLibrary(place)) };
@@ -18,11 +24,13 @@ export function readPytestTrace(block: readonly string[]): Pick<Failure, 'messag
 
 export const python: Reader[] = [
   [
-    /^_+ (?:ERROR (?:at \w+ of|collecting) )?([^\s_].*|_\S.*) _+$/,
+    /^_+ (?:ERROR (?:at \w+ of|collecting) |\[doctest\] )?([^\s_].*|_\S.*) _+$/,
     ([test = ''], lines) => {
-      if (/PASSES|XFAILURES|coverage/.test(lines.since(/^=+ .* =+$/)[0] ?? '')) return [];
-      const trace = readPytestTrace(lines.until(/^(?:_+ (?:[^\s_]|_\S).* _+|={3,} .* =+|-{3,} .* -+)$/));
-      return trace.places.length > 0 || trace.message ? { kind: 'test', test, ...trace } : undefined;
+      const heading = lines.since(/^=+ .* =+$/)[0] ?? '';
+      const block = lines.until(/^(?:_+ (?:[^\s_]|_\S).* _+|={3,} .* =+|-{3,} .* -+)$/);
+      if (/ (?:PASSES|XFAILURES) /.test(heading)) return [];
+      const isPytest = / (?:FAILURES|ERRORS) /.test(heading) || block.some(line => line.startsWith('E   '));
+      return isPytest ? { kind: 'test', test, ...readPytestTrace(block) } : undefined;
     },
   ],
   [
@@ -61,6 +69,10 @@ export const python: Reader[] = [
   [
     /^Traceback \(most recent call last\):$/,
     (_, lines) => crash([...lines.until(UNINDENTED), ...lines.while(UNINDENTED, 1)]),
+  ],
+  [
+    /^ {2}\+ Exception Group Traceback /,
+    (_, lines) => crash(lines.while(/^ +[|+]/).flatMap(line => /^ +\| (.*)/.exec(line)?.[1] ?? [])),
   ],
   // A script that does not compile has no calls to trace.
   [

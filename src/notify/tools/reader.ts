@@ -32,6 +32,8 @@ export const INDENTED = /^\s/;
 export const pattern = (texts: TemplateStringsArray, ...parts: string[]): RegExp =>
   new RegExp(String.raw(texts, ...parts));
 
+export const literal = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');
+
 export const at = (file?: string, line?: string): Place[] => (file ? [{ file, line: Number(line) || undefined }] : []);
 
 export const buildError = (message: string | readonly (string | undefined)[] = '', places: Place[] = []): Failure => ({

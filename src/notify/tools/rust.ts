@@ -1,6 +1,6 @@
 // Rust: rustc and Clippy (whose layout Ruff shares), cargo test, and panics.
 import type { Failure } from '../failure';
-import { at, buildError, count, FILE, minor, pattern, type Reader } from './reader';
+import { at, buildError, count, FILE, literal, minor, pattern, type Reader } from './reader';
 import { crash, failedTest, ownFrames } from './stack-trace';
 
 const ARROW = pattern`^ *--> ${FILE}:(\d+):\d+$`;
@@ -59,7 +59,7 @@ export const rust: Reader[] = [
     (_, lines) =>
       lines.while(/^ {4}\S/).map(line => {
         const test = line.trim();
-        const [first = '', ...rest] = lines.since(pattern`^ *thread '${test.replace(/[^\w\s]/g, '\\$&')}'`);
+        const [first = '', ...rest] = lines.since(pattern`^ *thread '${literal(test)}'`);
         const panic = PANIC.exec(first);
         const end = rest.findIndex(text => AFTER_A_MESSAGE.test(text));
         return panic ? { ...panicked(panic.slice(1), rest.slice(0, end)), kind: 'test', test } : failedTest(test, []);
