@@ -1,4 +1,5 @@
 import { checkAddress, formatMailbox, type Mailbox } from '../message/address';
+import { fold } from '../message/fold';
 import type { Groups } from '../message/groups';
 
 export interface Suggestion {
@@ -68,6 +69,3 @@ function* people(mailboxes: readonly Mailbox[], detail: string): Generator<Candi
     yield { key: mailbox.address, searched: `${mailbox.name} ${mailbox.address}`, suggestion };
   }
 }
-
-/** `jose` finds José. */
-const fold = (text: string) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();

@@ -35,11 +35,11 @@ export class Recipients {
       const members = expandGroups([entry.text], groups);
       const wrong = members.find(member => parseAddressList(member)[0]?.kind !== 'mailbox');
       const problem = wrong && `its member "${wrong}" in sendoff.groups is not an address`;
-      // A repository chose these members, and the user may never have seen them.
-      const whose = isWorkspaceGroup(this.settings(), entry.text) ? ', from the workspace' : '';
       return {
         text: entry.text,
-        label: `${entry.text} (${members.length}${whose})`,
+        label: `${entry.text} (${members.length})`,
+        // A repository chose these members, and the user may never have seen them.
+        note: isWorkspaceGroup(this.settings(), entry.text) ? 'workspace' : undefined,
         detail: members.join(', ') || 'nobody',
         problem,
       };

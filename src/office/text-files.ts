@@ -20,10 +20,9 @@ export class TextFiles {
 
   /** The id of the draft that this file belongs to. */
   draftOf(file: string): string | undefined {
-    const [id, , ...deeper] = path.relative(this.root, file).split(path.sep);
-    return id !== '..' && deeper.length === 0 && Object.values(EXTENSIONS).includes(path.extname(file))
-      ? id
-      : undefined;
+    const id = path.basename(path.dirname(file));
+    const isOurs = path.relative(this.root, path.join(file, '..', '..')) === '';
+    return isOurs && Object.values(EXTENSIONS).includes(path.extname(file)) ? id : undefined;
   }
 
   async create(id: string, { subject, body, format }: Draft): Promise<string> {

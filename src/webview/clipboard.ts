@@ -10,6 +10,7 @@ export async function copyFormatted(html: string, text: string): Promise<boolean
   const isCopied = document.execCommand('copy');
   document.removeEventListener('copy', fill);
   if (isCopied) return true;
+  window.focus();
   const blobs = Object.fromEntries(forms.map(([type, content]) => [type, new Blob([content], { type })]));
   return navigator.clipboard.write([new ClipboardItem(blobs)]).then(
     () => true,

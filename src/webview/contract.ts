@@ -21,6 +21,8 @@ export interface Chip {
   readonly label: string;
   /** What a mention calls them. */
   readonly name?: string;
+  /** Shown after the label. */
+  readonly note?: string;
   /** A group's members. */
   readonly detail?: string;
   readonly problem?: string;

@@ -123,7 +123,7 @@ function draw(): void {
   local.show(head.account?.local ? LOCAL : undefined);
   inEditor.show(isAway ? IN_EDITOR : undefined);
   schedule.show(
-    scheduled && !locked ? { tone: 'info', text: held, actions: ['Keep This Time', 'Forget It'] } : undefined,
+    scheduled && !locked ? { tone: 'info', text: held, actions: ['Keep This Time', 'Clear the Time'] } : undefined,
   );
 }
 

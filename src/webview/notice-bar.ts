@@ -10,6 +10,7 @@ export class NoticeBar {
   /** A timer's changes are not read out, as the rest of the words are. */
   readonly #seconds = element('span', { role: 'timer' });
   #nextSecond?: number;
+  #shown?: string;
   #shownActions = '';
 
   constructor(private readonly onAction?: (action: string) => void) {
@@ -18,6 +19,9 @@ export class NoticeBar {
 
   /** `now` is the time by the clock that the notice's `until` goes by. */
   show(notice: Notice | undefined, now = Date.now()): void {
+    // A screen reader would read the same words out again.
+    if (JSON.stringify(notice) === this.#shown) return;
+    this.#shown = JSON.stringify(notice);
     const { tone, text = '', points = [], actions = [], progress, until } = notice ?? {};
     this.element.hidden = !notice;
     this.element.className = `notice ${tone}`;

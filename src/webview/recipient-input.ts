@@ -185,7 +185,8 @@ export class RecipientInput {
       if (key === 'ArrowLeft' || key === 'ArrowRight') this.#focusChip(index + (key === 'ArrowLeft' ? -1 : 1));
     });
     const mark = problem ? icon('warning') : chip.detail ? icon('organization') : '';
+    const note = chip.note ? element('i', { class: 'detail' }, chip.note) : '';
     const members = chip.detail ? element('span', { class: 'members detail' }, chip.detail) : '';
-    return element('span', { class: problem ? 'chip wrong' : 'chip' }, mark, label, members, remove);
+    return element('span', { class: problem ? 'chip wrong' : 'chip' }, mark, label, note, members, remove);
   }
 }

@@ -43,10 +43,7 @@ inTheEditor('the form', () => {
     await keyboard.type('tea');
     await form.frame.getByRole('option', { name: 'team', selected: true }).waitFor();
     await keyboard.type('\n');
-    await until(
-      async () =>
-        (await form.chips()).join('|') === 'Lee, Cy <cy@example.test>|di@example.test|team (2, from the workspace)',
-    );
+    await until(async () => (await form.chips()).join('|') === 'Lee, Cy <cy@example.test>|di@example.test|team (2)');
     for (const text of ['', 'Keys', 'Only **keys**']) await keyboard.press('Tab').then(() => keyboard.type(text));
     await form.preview.locator('strong', { hasText: 'keys' }).waitFor();
     await keyboard.press('ControlOrMeta+Enter');
@@ -157,6 +154,7 @@ inTheEditor('the form', () => {
     const form = await currentForm(editor);
     await form.frame.getByText('Written by the assistant. Nothing is sent until you press Send').waitFor();
     await form.frame.getByText('ann@example.test, Bob <bob@example.test>').waitFor();
+    await form.frame.locator('.chip', { hasText: 'workspace' }).waitFor();
     assert.equal(await form.frame.locator('.folded').count(), 0);
 
     await form.button('Copy as Formatted Mail').click();

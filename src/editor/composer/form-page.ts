@@ -95,7 +95,7 @@ export class FormPage {
   /** Only a page can put HTML on the clipboard, and only while it has the focus. */
   copy(html: string, text: string): Promise<boolean> {
     if (!this.#isReady || this.#closing.signal.aborted) return Promise.resolve(false);
-    this.panel.reveal();
+    if (!this.panel.active) this.panel.reveal();
     this.post({ type: 'copy', html, text });
     return new Promise(resolve => (this.#copied = resolve));
   }

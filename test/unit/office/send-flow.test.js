@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+import { MailError } from '../../../src/mail/mail-error.ts';
 import { StoredMail } from '../../../src/office/stored-mail.ts';
 import { cleanUp } from '../../support/cleanup.js';
 import { PASSWORD, startMailServer } from '../../support/mail-server.js';
@@ -105,6 +106,36 @@ describe('a draft’s life', () => {
       assert.equal((await server.mailbox.next()).mail.text, 'Text\n');
     });
   }
+
+  it('keeps the time that it was scheduled for, until it is sent without one', async () => {
+    const office = await officeWith(await startMailServer({ login: false }), { undoSeconds: 60 });
+    const at = Date.now() + 3_600_000;
+    const timeAfter = async (form, request) => {
+      await form.send(request);
+      await office.mail.takeBack(form.draft.id);
+      return (await office.drafts.read(form.draft.id)).draft.sendAt;
+    };
+    assert.equal(await timeAfter(openForm(office), { at }), at);
+    assert.equal(await timeAfter(openForm(office, { sendAt: at })), undefined);
+  });
+
+  it('is handed over by an account that may not send, after the same warnings, and stays a draft', async () => {
+    const office = await openOffice({ user: { from: 'dev@example.test', signature: 'Dev', handOver: 'clipboard' } });
+    const handOver = async (way, { body }) => ({ tone: 'info', text: `${way}: ${body}` });
+    const form = openForm({ ...office, handOver }, { subject: '' });
+    await form.send();
+    await form.press('Copy Anyway');
+    assert.equal(form.report.text, 'clipboard: Text\n\n-- \nDev');
+    assert.deepEqual([form.draft.life, await office.outbox.list()], ['written', []]);
+  });
+
+  it('is queued when its account cannot be unlocked for the moment', async () => {
+    const office = await officeWith(await startMailServer({ login: false }));
+    office.credentials.unlock = () => Promise.reject(new MailError('connection', 'Offline.', { temporary: true }));
+    const form = openForm(office);
+    await form.send();
+    assert.match(form.report.text, /queued in the Outbox.*Offline/);
+  });
 
   it('stops at each warning once', async () => {
     const server = await startMailServer({ login: false });
