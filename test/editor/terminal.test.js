@@ -63,7 +63,7 @@ inTheEditor("sendoff in the editor's terminal", () => {
     assert.equal(server.mailbox.all.length, 2);
   });
 
-  it('still works after a reload, where it carries a long series for git send-email on one answer', async () => {
+  it('still works after a reload, where it carries a long series through sendmail on one answer', async () => {
     const server = await setUp({ login: false });
     const { folder, commit } = repository();
     for (let n = 0; n <= 11; n++) commit({ 'a.txt': `${n}\n` }, `Step ${n}\n\nCc: reviewer${n}@example.test`);
@@ -71,7 +71,9 @@ inTheEditor("sendoff in the editor's terminal", () => {
     await editor.restart();
     await terminalShows(`end${typed}=0`);
 
-    const git = `git send-email -11 --quiet --confirm=never --to list@example.test --sendmail-cmd 'sendoff sendmail'`;
+    // One process a patch, with the arguments that git send-email gives.
+    const send = 'sendoff sendmail -i list@example.test reviewer$((++n))@example.test';
+    const git = `n=0; for patch in $(git format-patch -11 --thread --to list@example.test); do ${send} < $patch; done`;
     const asked = () =>
       editor
         .dialog('and the patches that follow')

@@ -118,11 +118,11 @@ describe('a settings file', () => {
 describe('a secret command', () => {
   it('gives its first line, with or without a shell', async () => {
     assert.deepEqual(
-      [await runSecretCommand('printf " a b\\r\\nnotes"'), await runSecretCommand(['echo', '$HOME'])],
+      [await runSecretCommand(`node -p "' a b\\r\\nnotes'"`), await runSecretCommand(['echo', '$HOME'])],
       [' a b', '$HOME'],
     );
   });
 
   it('fails without repeating itself or its output', () =>
-    failure(runSecretCommand('echo hunter2; exit 3'), 'auth', /^(?!.*hunter2).*failed \(3\)/));
+    failure(runSecretCommand('echo hunter2 && exit 3'), 'auth', /^(?!.*hunter2).*failed \(3\)/));
 });
