@@ -1,5 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import os from 'node:os';
 import { cancelled, MailError } from '../mail/mail-error';
+import { detectUtf16 } from '../message/decode-text';
+import { decodeAs, decodeConsole } from '../system/code-pages';
 import { readProgram, type Command, type StartError } from '../system/start-program';
 
 /** Time to unlock a password manager. */
@@ -22,10 +25,13 @@ export async function runSecretCommand(command: Command, signal?: AbortSignal): 
     signal,
   }).catch((error: StartError) => Promise.reject(failure(`could not be started (${error.reason})`)));
   if (exitCode !== 0) throw failure(killed ? 'did not finish' : `failed (${exitCode})`);
-  const secret = stdout
-    .toString()
-    .replace(/^\ufeff/, '')
-    .split(/\r?\n/, 1)[0];
+  const [secret] = decode(stdout).split(/\r?\n/, 1);
   if (!secret) throw failure('printed nothing');
   return secret;
+}
+
+/** PowerShell prints in the console's code page, and saves files as UTF-16. */
+function decode(output: Buffer): string {
+  const encoding = detectUtf16(output) ?? (isUtf8(output) && 'utf-8');
+  return encoding ? decodeAs(output, encoding) : decodeConsole(output);
 }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import os from 'node:os';
 import path from 'node:path';
+import { runSecretCommand } from '../../../src/accounts/secret-command.ts';
 import { askGit, useGitPath } from '../../../src/git/run-git.ts';
 import { findProgram } from '../../../src/system/find-program.ts';
 import { readProgram } from '../../../src/system/start-program.ts';
@@ -59,6 +60,12 @@ describe('a program', () => {
   it('is killed when its time is up, when it is cancelled and when it prints too much', async () => {
     for (const limit of [{ timeout: 1 }, { signal: AbortSignal.abort() }, { maxBytes: 3 }])
       assert.equal((await readProgram(node('console.log("much"); setInterval(() => {}, 1000)'), limit)).killed, true);
+  });
+
+  it('may print a password in UTF-8, UTF-16 or the console’s code page', async () => {
+    const legacy = Buffer.from(process.platform === 'win32' ? '6772816e' : '6772fc6e', 'hex');
+    for (const bytes of [Buffer.from('\ufeffgrün\r\n'), Buffer.from('\ufeffgrün\r\n', 'utf16le'), legacy])
+      assert.equal(await runSecretCommand(node(`process.stdout.write(Buffer.from([${[...bytes]}]))`)), 'grün');
   });
 
   it('named by the editor’s git.path is the git that runs', async () => {
