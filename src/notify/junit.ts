@@ -100,7 +100,7 @@ function failureOf(
   { message = '' }: Attributes,
   text: string,
 ): Failure {
-  const split = (whole: string) => whole.split('\n').map(row => cleanLine(row).slice(0, 1000));
+  const split = (whole: string) => whole.split(/\r\n?|\n/).map(row => cleanLine(row).slice(0, 1000));
   // PHPUnit starts with the test's name again.
   const trace = readPytestTrace(split(text).filter(row => !row.endsWith(`::${name}`)));
   const summary = split(message).filter(Boolean);

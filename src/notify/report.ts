@@ -97,7 +97,7 @@ export function placeholders(
     lines(
       `${words.result === 'Failed' ? '❌' : '✅'} ${strong(words.result)}: ${words.task} in ${words.project}`,
       // Anything but a count would be said again at once.
-      /^\d+ /.test(words.summary) && `${words.summary}.`,
+      /^(?:at least )?\d+ /.test(words.summary) && `${words.summary}.`,
       words.since,
     ),
     ...section('First errors', ...failureParagraphs(inquiry, style)),

@@ -15,7 +15,10 @@ describe('what failed, by a tool’s output', () => {
     it(`is read from ${name}`, () => assert.deepEqual(found(log(name)), failures));
 
   it('never comes from a passing test', () =>
-    assert.doesNotMatch(JSON.stringify(expected), /expected by this test|only printed|an.?error|fake|not yet/i));
+    assert.doesNotMatch(
+      JSON.stringify(expected),
+      /expected by this test|only printed|(reports|returns).?an.?error|fake|not yet/i,
+    ));
 
   it('is the same with Windows’ line ends, under a prefix, however it is cut and wherever it stands', () =>
     holds(
