@@ -6,7 +6,7 @@ import { escapeHtml } from '../message/markup';
 import { runJob } from '../message/worker/run-job';
 
 /** Past these, handing the preview to its page would hold typing up. The message is sent whole all the same. */
-const MAX_PREVIEWED_TEXT = 2_000_000;
+const MAX_PREVIEWED_TEXT = 1_000_000;
 const MAX_PREVIEWED_IMAGE = 4 * 1024 * 1024;
 const MAX_PREVIEWED_IMAGES = 2 * MAX_PREVIEWED_IMAGE;
 const CID_SOURCE = /(?<=src=["']?)cid:([^"'\s>]+)/gi;
@@ -18,6 +18,8 @@ export interface ListedFile {
   readonly inline: boolean;
   /** Its place among the draft's attachments. Absent for an image that only the text names. */
   readonly index?: number;
+  /** Absent for one that is held in memory, such as an image given as data. */
+  readonly path?: string;
 }
 
 /**
@@ -34,6 +36,7 @@ export async function previewOf(
     size: await sizeOf(file),
     inline: file.cid !== undefined && draft.format !== 'text',
     index,
+    path: 'path' in file ? file.path : undefined,
   });
   const files = await Promise.all([
     ...draft.attachments.flatMap((file, index) =>

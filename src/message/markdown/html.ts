@@ -33,7 +33,6 @@ export function toHtml(tokens: Token[], env: Env, options: HtmlOptions): { html:
       if (coloured === false) uncoloured.push((map?.[0] ?? 0) + 1);
       return codeToHtml(block, coloured || undefined, parser.renderer.renderAttrs(token));
     }
-    // Gmail and Outlook strip this property, so it scrolls a table that is still too wide only where that works.
     if (type === 'table_open') return `<div${parser.renderer.renderAttrs(token)}><table style="${ELEMENTS.table}">\n`;
     if (type === 'table_close') return '</table></div>\n';
     const title = typeof meta?.alert === 'string' ? `<p style="${ALERT_TITLE}">${meta.alert}</p>\n` : '';
@@ -57,14 +56,9 @@ function styleBlocks(tokens: readonly Token[], { sourceLines }: HtmlOptions): vo
     const turns = direction !== parent.direction;
     const own = [...ownStyles(token, turns), cellStyles.get(token)].filter(Boolean).join(';');
     const style = [direction === 'rtl' ? own.replaceAll('left', 'right') : own, token.attrGet('style')];
-
-    // The preview tells the outermost blocks by this attribute's coming first.
-    const line: [string, number][] = sourceLines && token.map ? [['data-line', token.map[0] + 1]] : [];
-    if (style.some(Boolean) || (line.length > 0 && open.length > 0 && token.tag !== 'code'))
-      token.attrSet('style', style.filter(Boolean).join(';'));
-    if (turns || (token.tag === 'code' && open.length > 0)) token.attrSet('dir', direction);
-    if (line.length > 0)
-      token.attrs = open.length === 0 ? [...line, ...(token.attrs ?? [])] : [...(token.attrs ?? []), ...line];
+    if (style.some(Boolean)) token.attrSet('style', style.filter(Boolean).join(';'));
+    if (turns) token.attrSet('dir', direction);
+    if (sourceLines && token.map) markLine(token, token.map[0] + 1, open.length === 0, direction);
 
     if (token.type === 'list_item_open' && token.info) {
       // Steps 1, 2 and 5 keep their numbers, while 1, 1, 1 counts up as usual.
@@ -76,10 +70,17 @@ function styleBlocks(tokens: readonly Token[], { sourceLines }: HtmlOptions): vo
   }
 }
 
+/** The form redraws only the outermost blocks that changed, and knows them by this attribute's coming first. */
+function markLine(token: Token, line: number, isOutermost: boolean, direction: Direction): void {
+  if (isOutermost) token.attrs = [['data-line', line], ...(token.attrs ?? [])];
+  else token.attrs = [...(token.attrs ?? [['dir', direction]]), ['data-line', line]];
+}
+
 function ownStyles({ tag, type, meta, markup }: Token, turns: boolean): (string | false | undefined)[] {
   if (tag === 'code') return [];
   const alertColour = ALERT_COLOURS.get(String(meta?.alert));
   return [
+    // On the table's frame. Gmail and Outlook strip this property, so the frame scrolls only where that works.
     tag === 'table' ? 'overflow-inline:auto' : ELEMENTS[tag],
     // Outlook does not align a block by its direction.
     turns && 'text-align:left',

@@ -1,9 +1,8 @@
 // One worker does the heavy jobs in turn, so that only one of them is in memory at a time.
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
+import { startWorker } from '../../system/start-worker';
 import { InputError } from '../input-error';
 import { doJob, type FromWorker, type JobName, type OptionsOf, type ResultOf, type ToWorker } from './jobs';
 
@@ -30,20 +29,20 @@ export function inWorker<Name extends JobName>(
     const cancel = () => reject(signal?.reason as Error);
     signal?.addEventListener('abort', cancel);
     queue = queue
-      .then(() => runJob(name, text, options, signal))
+      .then(() => takeTurn(name, text, options, signal))
       .then(resolve, reject)
       .finally(() => signal?.removeEventListener('abort', cancel));
   });
 }
 
-async function runJob<Name extends JobName>(
+async function takeTurn<Name extends JobName>(
   name: Name,
   text: string,
   options: OptionsOf<Name>,
   signal?: AbortSignal,
 ): Promise<ResultOf<Name>> {
   signal?.throwIfAborted();
-  const thread = (worker ??= start());
+  const thread = (worker ??= startWorker(import.meta.url, 'worker.cjs'));
   if (!thread) return doJob(name, text, options);
   const abandoned = new AbortController();
   let graceTimer: NodeJS.Timeout | undefined;
@@ -75,18 +74,6 @@ async function post(thread: Worker, text: string, job: ToWorker): Promise<void> 
     thread.postMessage(text.slice(at, at + PIECE));
   }
   thread.postMessage(job);
-}
-
-/** Nothing where a program has bundled the library and left the worker's file behind. */
-function start(): Worker | undefined {
-  const here = import.meta.url;
-  // In the tests. A worker does not inherit the loader that reads TypeScript.
-  if (here.endsWith('.ts')) {
-    const load = `import('tsx/esm/api').then(tsx => (tsx.register(), import(${JSON.stringify(new URL('worker.ts', here))})))`;
-    return new Worker(load, { eval: true, execArgv: [] });
-  }
-  const file = path.join(path.dirname(here), 'worker.cjs');
-  return existsSync(file) ? new Worker(file, { execArgv: [] }) : undefined;
 }
 
 function stop(): void {
