@@ -31,6 +31,7 @@ const COLUMN_TITLE = /^"?(e-?)?mail([ -]?add?resse?)?"?$/i;
 
 /** `field`, such as "cc", is where the list was put: a pasted header line of another field is marked. */
 export function parseAddressList(text: string, isGroup: IsGroup = () => false, field = 'to'): ListEntry[] {
+  if (text === '') return [];
   const checked = BARE_ADDRESS.test(text) && checkAddress(text);
   if (checked && 'address' in checked) return [{ kind: 'mailbox', mailbox: { name: '', ...checked } }];
 
