@@ -52,7 +52,9 @@ describe('Local Inbox', () => {
     const [name, envelope, ...others] = fs.readdirSync(dir).sort();
     const mail = await parse(fs.readFileSync(path.join(dir, name)));
     assert.deepEqual([path.extname(name), others, mail.subject, mail.text], ['.eml', [], 'Zoë', '.\nend\n']);
-    for (const file of [name, envelope]) assert.equal(fs.statSync(path.join(dir, file)).mode & 0o777, 0o600);
+    // Windows has no such modes.
+    if (process.platform !== 'win32')
+      for (const file of [name, envelope]) assert.equal(fs.statSync(path.join(dir, file)).mode & 0o777, 0o600);
     assert.deepEqual(await readEnvelope(path.join(dir, name)), {
       sender: 'app@example.test',
       recipients: ['ann@example.test', 'cy@example.test'],
