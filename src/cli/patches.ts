@@ -58,7 +58,7 @@ export async function patches(args: readonly string[]): Promise<number> {
     return EXIT.ok;
   }
   const chosen = await chooseAccount(flags);
-  requireFaithfulAccount(chosen.account);
+  requireFaithfulAccount(chosen);
   const outbox = flags['dry-run'] ? undefined : await openOutbox();
   if (outbox && way) return send(outbox, await outbox.resume(way, flags.partial), chosen, flags);
 

@@ -5,7 +5,7 @@ import { senderFor } from '../accounts/sender';
 import { readGroups, type Settings } from '../accounts/settings';
 import { MailError } from '../mail/mail-error';
 import { formatMailbox, type Mailbox } from '../message/address';
-import { spanOf, type Span } from '../series/commits';
+import { areOnBranch, spanOf, type Span } from '../series/commits';
 import { recallChoices, rememberChoices, type Choices } from '../series/memory';
 import { checkPlan, planSeries, type PlannedMessage } from '../series/plan';
 import { postSeries, requireFaithfulAccount, unfinishedSeries } from '../series/posting';
@@ -36,6 +36,7 @@ export class SeriesReview {
     private readonly needs: Needs,
     private readonly project: Project,
     private readonly branch: string | undefined,
+    private readonly picked: readonly string[],
     private readonly span: Span,
   ) {}
 
@@ -43,7 +44,7 @@ export class SeriesReview {
   static async open(needs: Needs, root: string, branch: string | undefined, commits: readonly string[]) {
     const settings = needs.settings();
     const project = await openProject(root, readGroups(settings), !settings.restricted);
-    return new SeriesReview(needs, project, branch, await spanOf(root, commits));
+    return new SeriesReview(needs, project, branch, commits, await spanOf(root, commits));
   }
 
   async recall(): Promise<Fields> {
@@ -100,7 +101,12 @@ export class SeriesReview {
   async #plan(fields: Fields, rehearsal = false) {
     const { project, span, branch } = this;
     const profile = readProfile(this.needs.settings(), fields.account);
-    requireFaithfulAccount(profile.account);
+    requireFaithfulAccount(profile);
+    if (branch && !(await areOnBranch(project.root, branch, this.picked)))
+      throw new MailError('input', {
+        problem: 'These commits have been amended or rebased since you chose them.',
+        cure: 'Run Send Patch Series again. Your cover letter is kept.',
+      });
     const from = project.settings.from ?? (await senderFor(profile.account, project.root));
     return { profile, plan: await planSeries(project, { span, branch, from, rehearsal, choices: choicesOf(fields) }) };
   }

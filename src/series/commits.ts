@@ -38,6 +38,12 @@ export async function unpublishedCommits(root: string): Promise<string[]> {
   return upstream ? commitsIn(root, upstream) : [];
 }
 
+/** False once one of them has been amended or rebased. */
+export async function areOnBranch(root: string, branch: string, commits: readonly string[]): Promise<boolean> {
+  const input = [...commits, `^refs/heads/${branch}`].join('\n');
+  return !(await askGit(root, ['rev-list', '-1', '--stdin'], { input }));
+}
+
 export async function spanOf(root: string, picked: readonly string[]): Promise<Span> {
   if (picked.length === 0) throw new MailError('input', 'There is no commit to send. Choose at least one.');
   const listing = await gitOr(

@@ -2,9 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { Profile } from '../accounts/profile';
 import { newDraft } from '../draft/draft';
-import type { Account } from '../mail/account';
-import { field, MailError } from '../mail/mail-error';
-import { phrase } from '../message/explanation';
+import { MailError } from '../mail/mail-error';
 import type { Dispatcher } from '../store/dispatcher';
 import type { Drafts } from '../store/drafts';
 import type { Entry, Outbox } from '../store/outbox';
@@ -20,17 +18,12 @@ export interface Shelves {
 /** How a series goes on. A message that may have been sent has either `arrived`, or is one to `resend`. */
 export type Resumption = 'continue' | 'arrived' | 'resend';
 
-export function requireFaithfulAccount({ adapter }: Account): void {
-  if (adapter !== 'graph') return;
-  throw new MailError(
-    'config',
-    {
-      problem:
-        'Microsoft Graph cannot carry patches intact: it rewrites the text of a message, changing line ends and no-break spaces, and then the patch does not apply.',
-      cure: phrase`Use an account whose ${field('adapter')} is smtp.`,
-    },
-    { setting: 'adapter' },
-  );
+export function requireFaithfulAccount({ account, handOver }: Pick<Profile, 'account' | 'handOver'>): void {
+  if (!handOver && account.adapter !== 'graph') return;
+  const problem = handOver
+    ? 'Your mail app cannot carry patches intact: it wraps their lines, and does not thread them.'
+    : 'Microsoft Graph cannot carry patches intact: it rewrites their line ends and no-break spaces.';
+  throw new MailError('config', { problem, cure: 'Use an account that sends by SMTP.' });
 }
 
 /** Equal for two requests that ask for the same series. The version is left out: it rises once a message has gone. */
@@ -47,7 +40,6 @@ export async function postSeries(
   plan: Plan,
   { profile, partial }: { profile: Profile; partial?: boolean },
 ): Promise<Entry> {
-  requireFaithfulAccount(profile.account);
   const { span, branch, choices, rehearsal } = plan;
   // A server that takes no 8-bit mail is to refuse the first message, not one in the middle.
   const eightBit = plan.messages.some(({ rendered }) => rendered.envelope.eightBit);

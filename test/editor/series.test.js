@@ -129,8 +129,8 @@ inTheEditor('a patch series', () => {
     await form.send();
     const { to, mail: reply } = await mailbox.next();
     assert.deepEqual(
-      [to, reply.subject, reply.inReplyTo, reply.html],
-      [['ann@example.test', 'list@example.test'], 'Re: [PATCH 1/1] Change', '<1@example.test>', false],
+      [to, reply.subject, reply.inReplyTo, reply.headers.get('content-type').value],
+      [['ann@example.test', 'list@example.test'], 'Re: [PATCH 1/1] Change', '<1@example.test>', 'text/plain'],
     );
     assert.ok(reply.text.startsWith(`Ann wrote:\n> ${line}\n`), reply.text);
   });

@@ -46,10 +46,10 @@ const buttons = [
 const head = element(
   'fieldset',
   { class: 'choices', 'aria-label': 'Series' },
-  ...[label('account', 'From'), element('div', { class: 'row' }, controls.account, sender)],
+  ...[label('account', 'From'), element('div', { class: 'abreast' }, controls.account, sender)],
   ...[label('to', 'To'), controls.to, label('cc', 'Cc'), controls.cc],
   label('prefix', 'Prefix'),
-  element('div', { class: 'row' }, controls.prefix, label('version', 'Version'), controls.version),
+  element('div', { class: 'abreast' }, controls.prefix, label('version', 'Version'), controls.version),
   ...[label('inReplyTo', 'In reply to'), controls.inReplyTo, label('cover', 'Cover letter'), controls.cover],
 );
 
@@ -70,7 +70,7 @@ document.body.append(
       { class: 'end' },
       remarks.element,
       outcome.element,
-      element('div', { class: 'row' }, ...buttons, summary),
+      element('div', { class: 'abreast' }, ...buttons, summary),
     ),
   ),
 );

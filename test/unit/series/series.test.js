@@ -227,7 +227,7 @@ describe('a series in the Outbox', () => {
       await unpublishedCommits(repo.folder),
     );
     const send = async to => series.send({ ...(await series.recall()), to }, false, {});
-    return { server, office, series, send };
+    return { server, office, repo, series, send };
   }
 
   it('waits at a patch that is refused for now, and the next window sends the rest', async () => {
@@ -260,6 +260,14 @@ describe('a series in the Outbox', () => {
       [(await office.sent.list(9)).total, await office.outbox.list(), (await series.recall()).version],
       [3, [], '2'],
     );
+  });
+
+  it('is refused through a mail app, and once its commits have been rewritten', async () => {
+    const { office, repo, send } = await reviewed(plainCommits(1));
+    repo.git('commit', '--amend', '-m', 'Better');
+    await assert.rejects(send('list@example.test'), /amended or rebased since you chose them/);
+    office.settings.user.handOver = 'app';
+    await assert.rejects(send('list@example.test'), /mail app cannot carry patches intact/);
   });
 
   it('is no round, and does not stay, if its first message is refused', async () => {
