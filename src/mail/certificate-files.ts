@@ -51,7 +51,7 @@ async function read(setting: FileField, file: string): Promise<{ bytes: Buffer; 
     throw unusable(setting, file, fileReason(error));
   });
   // PEM is ASCII, so without its zero bytes UTF-16 reads the same.
-  return { bytes, text: bytes.toString('latin1').replaceAll('\0', '') };
+  return { bytes, text: bytes.toString('latin1').replaceAll('\0', '').replace(/\r\n?/g, '\n') };
 }
 
 function unusable(setting: FileField, file: string, reason: string, cure?: Phrase): MailError {

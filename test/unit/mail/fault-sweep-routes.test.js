@@ -81,7 +81,7 @@ describe('a fault at any step', () => {
             if (now === step) return fault === CANCEL ? (controller.abort(), STALL) : fault;
           };
           const server = await startScriptedServer({ script });
-          const timeoutSeconds = fault === STALL ? (unknown ? 0.1 : 0.3) : 10;
+          const timeoutSeconds = fault === STALL ? (unknown ? 0.2 : 0.3) : 10;
           const message = note(
             { ...server.account, timeoutSeconds },
             ...['ann', 'bob', 'nobody', 'last'].map(name => `${name}@example.test`),
@@ -145,7 +145,7 @@ describe('a fault at any step', () => {
           });
           const { port, sockets } = await listen(graph);
           const graphUrl = `https://127.0.0.1:${port}`;
-          const timeoutSeconds = name === 'stalled' ? 0.2 : 10;
+          const timeoutSeconds = timeoutFor(name);
           const message = note({ adapter: 'graph', graphUrl, accessToken: 'token', caFile, timeoutSeconds });
           if (step === 'body') message.addAttachment({ filename: 'large', content: Buffer.alloc(2 << 20) });
           const error = await failure(message.send({ signal: controller.signal }), unknown ? 'unknown-outcome' : kind);

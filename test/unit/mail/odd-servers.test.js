@@ -57,7 +57,7 @@ describe('an odd server or network', () => {
     const script = step => (step === 'end' && server.commands.at(-1).startsWith('BDAT') ? STALL : undefined);
     const server = await startScriptedServer({ offers: ['PIPELINING', 'CHUNKING'], script });
     const error = await failure(
-      note({ ...server.account, timeoutSeconds: 0.1 }).send(),
+      note({ ...server.account, timeoutSeconds: 0.2 }).send(),
       'unknown-outcome',
       /turn off "chunking"/,
     );
