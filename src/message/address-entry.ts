@@ -8,6 +8,7 @@ export type ListEntry =
 
 /** Room for the longest address and a long name. It also bounds the work of the patterns below. */
 const MAX_ENTRY = 2500;
+const NAME_ALONE = 'it has no @ and domain; add the address or, if this is part of the next name, put that in quotes';
 const JOINERS = /\u200c|\u200d/g;
 const STANDARD_FORM = /^\[?"(?:[^"\\]|\\.)*" *<[^<>]*>[^<>]*$/s;
 /** An address may start with such signs as + _ - and #. With the rest, people quote and decorate. */
@@ -30,7 +31,7 @@ export const wrong = (text: string, problem: string): ListEntry => ({ kind: 'wro
 /** A mailbox, or the reason why not. A `label` before it may be its name, as in `Ann Lee: ann@…`. */
 export function readEntry(text: string, label = ''): ListEntry {
   if (text.length > MAX_ENTRY) return wrong(text, 'it is far too long');
-  if (!/[@<]|%40/.test(text)) return mailbox(text, '', text);
+  if (!/[@＠<]|%40/.test(text)) return wrong(text, /^[^a-z]/.test(text) ? NAME_ALONE : 'it has no @ and domain');
   for (const form of NAMED) {
     const { name = '', address, comment } = form.exec(text)?.groups ?? {};
     if (address !== undefined) return mailbox(text, comment ? unquoted(name) + comment : name, address);

@@ -11,8 +11,8 @@ export type { ListEntry };
 
 type IsGroup = (name: string) => boolean;
 
-/** By far the most common list, and one with nothing to split or clean. */
-const BARE_ADDRESS = /^[a-z\d][\w.+-]*@[\w.-]*[a-z\d]$/i;
+/** By far the most common lists, with nothing to split or clean. They spare a send the compiling of all the rest. */
+const PLAIN = /^(?:([A-Z][a-z]+(?: [A-Z][a-z]+){0,3}) <(?=.*>$)|(?!.*>$))([a-zA-Z\d][\w.+-]*@[\w.-]*[a-zA-Z\d])>?$/;
 /** `To: …`, `Team: …` or `Signed-off-by: …`. Without the space, a colon may as well be a slip inside an address. */
 const LABEL = /^([^:："<>@()[\]]{1,60}?) ?(?:：|:\**(?= |$)|(?<=^(?:to|b?cc) ?):)/i;
 /** RFC 5322 3.4, where a semicolon ends the list. */
@@ -32,8 +32,9 @@ const COLUMN_TITLE = /^"?(e-?)?mail([ -]?add?resse?)?"?$/i;
 /** `field`, such as "cc", is where the list was put: a pasted header line of another field is marked. */
 export function parseAddressList(text: string, isGroup: IsGroup = () => false, field = 'to'): ListEntry[] {
   if (text === '') return [];
-  const checked = BARE_ADDRESS.test(text) && checkAddress(text);
-  if (checked && 'address' in checked) return [{ kind: 'mailbox', mailbox: { name: '', ...checked } }];
+  const [, name = '', address] = PLAIN.exec(text) ?? [];
+  const checked = address && checkAddress(address);
+  if (checked && 'address' in checked) return [{ kind: 'mailbox', mailbox: { name, ...checked } }];
 
   return headerLines(withoutColumnTitles(splitItems(text))).flatMap(({ name, items }) => {
     if (name === 'to' || name === field.toLowerCase()) return readItems(items, isGroup, field);

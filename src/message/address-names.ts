@@ -1,7 +1,7 @@
 // Words with no address of their own may be a neighbour's name, or someone whose address is missing. They join the
 // neighbour only on good evidence, since a person who became part of another's name would get no mail.
 import type { Mailbox } from './address';
-import { spells, unquoted, wordsOf, wrong, type ListEntry } from './address-entry';
+import { spells, unquoted, wordsOf, type ListEntry } from './address-entry';
 import type { Item } from './address-items';
 
 export interface Cell extends Item {
@@ -12,10 +12,7 @@ const MAX_NAME = 200;
 /** A lower-case word, such as `root`, is more likely an unfinished address than a name. */
 const USER_NAME = /^[a-z0-9._-]+$/;
 const SUFFIX = /(^|, )(jr|sr|ii|iii|iv|ph\.?d|m\.?d|esq|inc|ltd|llc|gmbh)\.?$/i;
-const MINOR_WORD =
-  /^(\p{Lu}\.?|van|von|de[nrl]?|d[aiou]s?|l[ae]|el|al|bin|te[nr]|zu|st\.|dr\.?|prof\.?|jr\.?|sr\.?)$/iu;
-const TWO_READINGS =
-  'it may be a person with no address, or part of the next name; add the address, or put the whole name in quotes';
+const MINOR_WORD = /^(.\.?|van|von|de[nrl]?|d[aiou]s?|l[ae]|el|al|bin|te[nr]|zu|st\.|dr\.?|prof\.?|jr\.?|sr\.?)$/i;
 
 export function joinNames(given: readonly Cell[]): ListEntry[] {
   const cells = withNamesAfter(given);
@@ -30,8 +27,6 @@ export function joinNames(given: readonly Cell[]): ListEntry[] {
       words && next?.kind === 'mailbox' && (isOpen || !next.mailbox.name) ? next.mailbox : undefined;
     const name: string | undefined = mailbox && nameWith(words, cell.endedBy, mailbox, isOutlooks);
     if (mailbox && name) entries.splice(-1, 1, { kind: 'mailbox', mailbox: { ...mailbox, name } });
-    else if (mailbox?.name && cell.endedBy === ',' && !USER_NAME.test(words))
-      entries.push(wrong(cell.text, TWO_READINGS));
     else entries.push(cell.entry);
     isOpen = name ? cell.endedBy === '\t' || SUFFIX.test(name) : /^[^"“„«'@]/.test(cell.text);
   }

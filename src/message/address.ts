@@ -13,7 +13,7 @@ const QUOTED = /^"(?:[^\p{C}"\\]|\\[ -~])+"$/u;
 /** Legal in theory, but in practice a word processor's apostrophe or dash, or a sign that was pasted along. */
 const TYPOGRAPHIC = /(?!\p{ASCII})[\p{P}\p{S}\u02bb\u02bc]/u;
 /** Chinese and Japanese put no space between an address and the next word. */
-const RUN_ON = /\.[a-z]+(?!\p{Script=Latin})\p{L}[^.]*$/iu;
+const RUN_ON = /\.[A-Za-z]+(?!\p{Script=Latin})\p{L}[^.]*$/u;
 const LABEL = /^(?!-)[a-z0-9-]{1,63}(?<!-)$/i;
 
 export const isAscii = (text: string): boolean => !/\P{ASCII}/u.test(text);
@@ -28,7 +28,7 @@ export function checkAddress(text: string): { address: string } | { problem: str
   if (!local) return { problem: 'nothing stands before the @' };
   if (!domain) return { problem: 'nothing follows the @' };
   if (Buffer.byteLength(text) > 254) return { problem: 'it is longer than 254 bytes' };
-  const sign = TYPOGRAPHIC.exec(QUOTED.test(local) ? domain : text)?.[0];
+  const sign = !isAscii(text) && TYPOGRAPHIC.exec(QUOTED.test(local) ? domain : text)?.[0];
   if (sign)
     return { problem: `it has the sign ${sign} in it; type the plain one that was meant, such as ' - or a dot` };
   if (!QUOTED.test(local) && !local.split('.').every(atom => ATOM.test(atom))) {
@@ -40,7 +40,7 @@ export function checkAddress(text: string): { address: string } | { problem: str
   if (isAddressLiteral(domain)) return { address: text };
   // The URL parser behind domainToASCII would cut the name at these characters instead of refusing it.
   const ascii = isAscii(domain) || /[/?#\\%\s]/.test(domain) ? domain : domainToASCII(domain);
-  const valid = !RUN_ON.test(domain) && ascii.split('.').every(label => LABEL.test(label));
+  const valid = (ascii === domain || !RUN_ON.test(domain)) && ascii.split('.').every(label => LABEL.test(label));
   return valid ? { address: `${local}@${ascii}` } : { problem: `"${domain}" is not a domain name` };
 }
 
