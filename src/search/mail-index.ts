@@ -2,7 +2,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { dropShards, readShard, shardOf, writeShard } from './cache';
 import { matches, readQuery, wordsOf, type Term } from './query';
-import { readRecord, writeRecord, type Place, type Searchable, type Summary } from './record';
+import { PREVIEW, readRecord, writeRecord, type Place, type Searchable, type Summary } from './record';
 
 export const MAX_HITS = 50;
 const REPORT_EVERY = 100;
@@ -139,9 +139,7 @@ function hitFor({ kind, id, record }: Entry, terms: readonly Term[], words: read
   const { summary, fields } = (record && readRecord(record)) ?? {};
   if (!summary || !fields || !matches(terms, kind, fields)) return undefined;
   // Where a word lies deep in the text or in a file's name, that place is shown instead of the text's start.
-  const deep = words.find(
-    word => !fields.subject.includes(word) && fields.body.indexOf(word) > summary.preview.length - 20,
-  );
+  const deep = words.find(word => !fields.subject.includes(word) && fields.body.indexOf(word) > PREVIEW / 2);
   const at = deep ? fields.body.indexOf(deep) : -1;
   const isFile = words.some(word => fields.filename.includes(word));
   const preview = isFile

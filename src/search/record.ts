@@ -3,7 +3,7 @@ import { fold } from '../message/fold';
 
 /** Of a longer text, only the start is searched. */
 export const MAX_SEARCHED = 256 * 1024;
-const PREVIEW = 120;
+export const PREVIEW = 120;
 
 export const FIELDS = ['subject', 'from', 'to', 'filename', 'body'] as const;
 export type Field = (typeof FIELDS)[number];
