@@ -17,6 +17,7 @@ const FILE_REASONS: Record<string, string> = {
   EISDIR: 'it is a folder',
   EACCES: 'permission was denied',
   EPERM: 'permission was denied',
+  EBUSY: 'another program has locked it',
 };
 
 /** Why a file could not be read, in plain words. */
