@@ -9,7 +9,7 @@ import { installPackages, root, run } from './system.js';
 // F5 in a fresh clone comes here first.
 if (!fs.existsSync(path.join(root, 'node_modules'))) installPackages();
 const esbuild = await import('esbuild');
-const { joinStartUpChunks } = await import('./start-up-files.js');
+const { JOINED, joinStartUpChunks } = await import('./start-up-files.js');
 
 const COMMANDS = ['cli.cjs', 'sendmail.cjs'];
 const dist = path.join(root, 'dist');
@@ -67,8 +67,8 @@ async function buildForNode() {
       format: 'cjs',
       define: { requireLater: 'require' },
       platform: 'node',
-      // V8 looks up the tables of every \p{…} literal as it reads a file, whether or not the pattern is ever used.
-      supported: { 'regexp-unicode-property-escapes': false },
+      // V8 looks up the tables of every \p{…} literal as it reads a file, used or not. This makes them `new RegExp`.
+      supported: { 'regexp-sticky-and-unicode-flags': !Object.hasOwn(JOINED, name) },
       // Names stay, so that stack traces can be read.
       minifyWhitespace: !debug,
       minifySyntax: !debug,

@@ -4,7 +4,7 @@ import path from 'node:path';
 import * as esbuild from 'esbuild';
 
 /** Each file takes all that these modules import, less what an earlier one has. */
-const JOINED = {
+export const JOINED = {
   'sending.cjs': ['src/index.ts', 'src/message/render.ts', 'src/mail/adapters/smtp.ts'],
   'command.cjs': ['src/cli/main.ts', 'src/cli/send.ts'],
 };

@@ -3,17 +3,21 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { runInLanes } from './lanes.js';
-import { installPackages, main, packageExtension, run } from './system.js';
+import { installPackages, main, packageExtension, root, run } from './system.js';
 
 const MOCHA = 'node_modules/mocha/bin/mocha.js';
 
+const editorTests = fs
+  .readdirSync(path.join(root, 'test/editor'))
+  .filter(name => name.endsWith('.test.js'))
+  .map(name => `test/editor/${name}`);
+
 /**
- * The longest come first, so that the lanes end together. `args` are Node's.
+ * In the order in which they start: the short ones last, so that the lanes end together. `args` are Node's.
  * @type {Record<string, { args: string[], needs?: 'build' | 'vsix', env?: Record<string, string> }>}
  */
 const SUITES = {
-  editor: { args: [MOCHA, 'test/editor/*.test.js'], needs: 'vsix' },
-  unit: { args: [MOCHA, 'test/unit/**/*.test.js'] },
+  editor: { args: [MOCHA, ...editorTests], needs: 'vsix' },
   windows: { args: ['test/windows/run.js'], needs: 'build' },
   interop: { args: [MOCHA, 'test/interop/*.test.js'], needs: 'vsix' },
   'editor-oldest': {
@@ -21,6 +25,7 @@ const SUITES = {
     needs: 'vsix',
     env: { SENDOFF_TEST_RELEASE: 'oldest' },
   },
+  unit: { args: [MOCHA, 'test/unit/**/*.test.js'] },
   servers: { args: [MOCHA, 'test/interop/servers/*.test.js'], needs: 'build' },
 };
 /** The others need system packages. */
@@ -36,7 +41,9 @@ const forMocha = [
 ];
 
 await main(async () => {
-  const suites = choose(split > 0 ? args.slice(0, split) : DEFAULT_SUITES);
+  const chosen = choose(split > 0 ? args.slice(0, split) : DEFAULT_SUITES);
+  // Arguments for mocha may pick tests, and a half with none would fail.
+  const suites = split < args.length ? chosen : withEditorHalved(chosen);
   installPackages();
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'sendoff-test-'));
   const vsix = path.join(scratch, 'sendoff.vsix');
@@ -62,6 +69,21 @@ function choose(names) {
   return Object.entries(SUITES).flatMap(([name, suite]) =>
     names.includes(name) || names.includes('all') ? { name, ...suite } : [],
   );
+}
+
+/**
+ * The editor suite is by far the longest, so its second half goes to the next lane that falls free.
+ * @param {ReturnType<typeof choose>} suites
+ */
+function withEditorHalved(suites) {
+  const [editor, ...others] = suites;
+  if (editor?.name !== 'editor') return suites;
+  const half = (/** @type {number} */ part) => ({
+    ...editor,
+    name: `editor-${part + 1}`,
+    args: [MOCHA, ...editorTests.filter((_, index) => index % 2 === part)],
+  });
+  return [half(0), ...others.slice(0, 1), half(1), ...others.slice(1)];
 }
 
 /**

@@ -12,13 +12,14 @@ import { FILES } from './selection.js';
 const BUNDLE = 'node_modules/.cache/sendoff/windows.mjs';
 const isWindows = process.platform === 'win32';
 
-/** In the bundle, each file must still find what lies beside it. Wine's drive Z: is the root. */
+/** In the bundle, a test must still find what lies beside it, and the product its built workers. Wine's drive Z: is the root. */
 const ownAddresses = {
   name: 'own addresses',
   setup(build) {
     build.onLoad({ filter: /\.[jt]s$/ }, ({ path: file }) => {
       const url = pathToFileURL(file).href.replace('file://', isWindows ? '$&' : '$&/Z:');
-      const contents = fs.readFileSync(file, 'utf8').replaceAll('import.meta.url', JSON.stringify(url));
+      const address = file.endsWith('.ts') ? `${isWindows ? '' : 'Z:'}${path.join(root, 'dist/index.cjs')}` : url;
+      const contents = fs.readFileSync(file, 'utf8').replaceAll('import.meta.url', JSON.stringify(address));
       return { contents, loader: path.extname(file).slice(1) };
     });
   },

@@ -18,5 +18,16 @@ export const LEFT_OUT = {
   'Git for Windows is not installed under Wine.': ['git’s user as the sender'],
   'The recipes are written for sh.': ['runs the shell recipes in the docs'],
   'Wine’s cmd.exe expands variables in %* a second time, which Microsoft’s does not.': ['passes an address as text'],
+  'Node’s fetch cannot connect under Wine.': [
+    'reads autoconfig before SRV',
+    'asks whoever receives the domain’s mail',
+    'skips an entry that it cannot use',
+    'follows a redirect only over HTTPS',
+  ],
+  'They start Node on TypeScript, and the packages installed on Linux hold no compiler for Windows.': [
+    'takes work in step with its size',
+    'gets a worker that a short message does not pay for',
+    'is rendered within a heap of 512 MB',
+  ],
   'Wine makes no symbolic links.': ['are each warned of when they cannot travel'],
 };
