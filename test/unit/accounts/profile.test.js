@@ -32,7 +32,7 @@ describe('settings', () => {
   it('list each change that a workspace makes to the way to the server, without a proxy’s password', () => {
     const workspace = {
       'smtp.security': 'none',
-      'smtp.caFile': '/ca.pem',
+      'smtp.caFile': path.resolve('/ca.pem'),
       'smtp.proxy': 'http://a:b@p.example.test',
       'imap.host': 'i.example.test',
     };
