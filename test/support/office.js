@@ -37,7 +37,8 @@ export function serverSettings({ account: { host, port, security, caFile, user, 
     'smtp.port': port,
     'smtp.security': security,
     'smtp.caFile': caFile,
-    'smtp.user': user,
+    // Null survives the way to the editor, where it clears the setting.
+    'smtp.user': user ?? null,
   };
 }
 

@@ -25,7 +25,7 @@ export const QUOTED_SOURCE = /^\s*(?:(?:=?> *)?\d+ ?[|│]|\|(?: |$)|[~^][~^ ]*$
 
 export const isLibrary = ({ file }: Place): boolean => LIBRARY.test(file.replaceAll('\\', '/'));
 
-export function frameIn(line: string): Place[] {
+function frameIn(line: string): Place[] {
   const [, folders = '', name, number] = JAVA_FRAME.exec(line) ?? [];
   if (name) return at(folders.replaceAll('.', '/') + name, number);
   const [, file, row] = FRAMES.map(frame => frame.exec(line)).find(Boolean) ?? [];

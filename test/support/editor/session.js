@@ -4,6 +4,7 @@ import path from 'node:path';
 import { root } from '../../../scripts/system.js';
 import { cleanUp } from '../cleanup.js';
 import { startMailServer } from '../mail-server.js';
+import { serverSettings } from '../office.js';
 import { repository } from '../repository.js';
 import { scratch } from '../scratch.js';
 import { RELEASE, VIEWPORT } from './launchers.js';
@@ -47,16 +48,7 @@ export function screenshot(name, from = editor) {
   });
 }
 
-export function serverSettings({ account: { host, port, security, caFile, user, from } }) {
-  return {
-    from,
-    'smtp.host': host,
-    'smtp.port': port,
-    'smtp.security': security,
-    'smtp.caFile': caFile,
-    'smtp.user': user ?? null,
-  };
-}
+export { serverSettings };
 
 /** Starts a server, with no login unless asked, and points the workspace's settings at it. */
 export async function useServer(options) {
