@@ -108,8 +108,8 @@ function draw(): void {
   head.setState(status, writtenBy !== undefined);
   box.setState(format.value as Fields['format'], { locked, hidden: isAway });
   foot.setState(status.lock, head.account);
-  format.disabled = toEditor.disabled = locked || isAway;
-  toEditor.hidden = isAway;
+  format.disabled = locked || isAway;
+  Object.assign(toEditor, { disabled: locked, hidden: isAway });
   // Plain text is its own preview.
   previewSwitch.hidden = isAway || format.value === 'text';
   previewSwitch.ariaPressed = String(wantsPreview ?? !smallWindow.matches);
@@ -148,9 +148,9 @@ function receive(message: ToForm): void {
     case 'marks':
       marks = message.marks;
       draw();
-      if (message.body !== undefined) box.area.value = message.body;
-      if (message.body !== undefined) focus(box.area, !document.hasFocus());
-      break;
+      if (message.body === undefined) break;
+      box.area.value = message.body;
+      return focus(box.area, !document.hasFocus());
     case 'accounts':
       head.setAccounts(message.accounts);
       return draw();

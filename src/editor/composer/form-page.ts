@@ -16,6 +16,8 @@ import { openAttachment } from './attachments';
 export class FormPage {
   readonly #closing = new AbortController();
   #isReady = false;
+  /** The fields that the page was made with no longer hold. */
+  #isStale = false;
   #report?: Report;
   #files: readonly ListedFile[] = [];
   #copied?: (worked: boolean) => void;
@@ -42,7 +44,7 @@ export class FormPage {
   /** Tells a page that has just been built all that it does not know. */
   load(withFields: boolean): void {
     this.#isReady = true;
-    if (withFields) this.post(this.#loadMessage());
+    if (withFields || this.#isStale) this.post(this.#loadMessage());
     this.show(this.#report);
     this.#showSaved();
   }
@@ -60,6 +62,7 @@ export class FormPage {
   }
 
   showMarks(body?: string): void {
+    this.#isStale ||= !this.#isReady && body !== undefined;
     this.post({ type: 'marks', marks: this.#marks(), body });
   }
 

@@ -29,8 +29,11 @@ export class Mentions {
   ) {
     this.list = new SuggestionList(area, person => this.#pick(person));
     area.addEventListener('input', event => {
-      if ((event as InputEvent).inputType?.startsWith('history')) this.#followUndo();
-      else void this.#suggest();
+      const isUndoOrRedo = /^history/.test(event.inputType);
+      this.#followMentions(isUndoOrRedo);
+      // Until an answer comes, Enter must not take someone who matched only the earlier letters.
+      if (this.list.isOpen) this.list.show([]);
+      if (!isUndoOrRedo) void this.#suggest();
     });
     for (const type of ['blur', 'pointerdown']) area.addEventListener(type, () => this.list.show([]));
     document.addEventListener('selectionchange', () => this.list.isOpen && !this.#typed() && this.list.show([]));
@@ -53,8 +56,6 @@ export class Mentions {
 
   async #suggest(): Promise<void> {
     const typed = this.#typed();
-    // Until the answer comes, Enter must not take someone who matched only the earlier letters.
-    if (this.list.isOpen) this.list.show([]);
     if (!typed) return;
     const people = await this.people.suggest(typed.slice(1));
     if (typed !== this.#typed() || document.activeElement !== this.area) return;
@@ -75,11 +76,11 @@ export class Mentions {
     if (this.people.add(person)) this.#added.set(person, true);
   }
 
-  #followUndo(): void {
-    this.list.show([]);
+  /** Only undo takes a recipient back. Deleting the name by hand leaves them. */
+  #followMentions(isUndoOrRedo: boolean): void {
     for (const [person, stood] of this.#added) {
       const stands = this.area.value.includes(`${mentionOf(person)} `);
-      if (stands !== stood) this.people[stands ? 'add' : 'remove'](person);
+      if (isUndoOrRedo && stands !== stood) this.people[stands ? 'add' : 'remove'](person);
       this.#added.set(person, stands);
     }
   }

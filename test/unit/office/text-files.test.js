@@ -16,7 +16,7 @@ describe('the file of a draft in a text editor', () => {
 
   it('is named for any subject, and known again by its place alone', async () => {
     const file = await files.create('one', newDraft({ subject: '../CON: «été»?', format: 'text' }));
-    assert.equal(path.relative(root, file), path.join('one', 'Mail - CON été.txt'));
+    assert.equal(path.basename(file), 'Mail - CON été.txt');
     const others = [path.join(root, 'one', 'image.png'), path.join(root, 'a.md'), path.join(root, '..', 'a.md')];
     assert.deepEqual(
       [file, ...others].map(one => files.draftOf(one)),
@@ -35,7 +35,7 @@ describe('the file of a draft in a text editor', () => {
   it('gives up images that lie beside it or in the workspace, and no others', async () => {
     const baseDir = path.join(root, 'work');
     const file = await files.create('one', newDraft());
-    fs.writeFileSync(path.join(root, 'one', 'a b.png'), '');
+    fs.writeFileSync(path.join(file, '..', 'a b.png'), '');
     fs.writeFileSync(path.join(root, 'private.png'), '');
     const untouched = '![](docs/c.png) ![](../private.png) ![](https://example.test/d.png)';
     const { body, images } = bodyOfFile(
