@@ -165,11 +165,10 @@ inTheEditor('the form', () => {
     await editor.page.keyboard.press('ControlOrMeta+V');
     await until(async () => (await form.field('Message').inputValue()).split(fields.body).length === 3);
 
-    // The desktop gives a link to the system, out of a test's sight. The browser's is caught before it is opened.
-    if (!editor.page.url().startsWith('http')) return;
-    await editor.page.evaluate(() => void (window.open = url => void (window.opened = url)));
+    // The editor asks before it opens a link, and copies the very text that it would open.
     await form.preview.getByRole('link').first().click();
-    assert.equal(await until(() => editor.page.evaluate(() => window.opened)), url);
+    await editor.choose('open the external website', 'Copy');
+    await until(async () => (await editor.evaluate(({ vscode }) => vscode.env.clipboard.readText())) === url);
   });
 
   it('previews HTML with its styles, but runs no script and loads nothing', async () => {

@@ -86,13 +86,11 @@ export class FormPage {
   }
 
   async openFile(row: number, store: Store): Promise<void> {
-    const { id = '', life, content } = this.draft;
-    const { name = '', index } = this.#files[row] ?? {};
-    if (index === undefined) return openAttachment(path.resolve(content.baseDir ?? '', name), name);
-    const file = content.attachments[index];
-    if (!file || !('path' in file)) return;
-    // A posted draft has taken its files along.
-    await openAttachment(isInOutbox(life) ? store.path('outbox', id, path.basename(file.path)) : file.path, name);
+    const { id = '', life } = this.draft;
+    const { name = '', index, path: file } = this.#files[row] ?? {};
+    // A posted draft has taken its own files along.
+    const hasMoved = index !== undefined && isInOutbox(life);
+    if (file) await openAttachment(hasMoved ? store.path('outbox', id, path.basename(file)) : file, name);
   }
 
   /** Only a page can put HTML on the clipboard, and only while it has the focus. */
