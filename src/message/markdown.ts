@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import { Images, type Image } from './body/images';
 import { formatSize, MAX_FORMATTED } from './limits';
 import type { Colour } from './markdown/code-block';
@@ -22,6 +23,14 @@ interface Options {
 
 const IMAGE_DATA = /(?<=\]\(<?|\]: <?)(data:image\/[\w+.-]{1,40};base64,)([\w+/=]+)/g;
 const FENCE_OR_COMMENT = /^ {0,3}(?:(`{3,}|~{3,})[^]*?(?:^ {0,3}\1|$(?![^]))|<!--[^]*?(?:-->|$(?![^])))/gm;
+
+/** Loading the parser, compiling its pattern for addresses and its first use are each felt a little. This spaces them out. */
+export async function prepareFor(source: string): Promise<void> {
+  await setImmediate();
+  if (!source.includes('@')) return;
+  parser.linkify.match('ann@example.test');
+  await setImmediate();
+}
 
 /** Markdown as HTML made for mail clients, and as text. Images on disk are used only when `baseDir` says where. */
 export function renderMarkdown(typed: string, baseDir?: string, options: Options = {}): RenderedMarkdown {

@@ -5,6 +5,7 @@ const CSS_ADDRESS = /url\(\s{0,9}["']?(?!https?:|cid:|\/\/)([^"'()\s]{1,500})/gi
 
 /** Points a page's images at their parts, and changes nothing else. */
 export function embedImages(html: string, images: Images): string {
+  if (!/<img|<link|background|url\(/i.test(html)) return html;
   const pieces: string[] = [];
   let done = 0;
   let inStyle = false;

@@ -1,5 +1,4 @@
 // From what was written to what is sent. All of it is plain data in and out, so that either thread can do it.
-import { setImmediate } from 'node:timers/promises';
 import { requireBodySize } from '../limits';
 import { encodeText, type EncodedText } from './encode-text';
 import type { Image } from './images';
@@ -88,10 +87,9 @@ function cidsIn(body: string, isOurs: boolean): Set<string> {
 type Formatted = Omit<PreviewBody, 'unusedCids'>;
 
 async function fromMarkdown(source: string, baseDir: string | undefined, sourceLines: boolean): Promise<Formatted> {
-  const { renderMarkdown } = await import('../markdown');
+  const { prepareFor, renderMarkdown } = await import('../markdown');
   const colour = NAMES_A_LANGUAGE.test(source) ? (await import('../markdown/highlight')).highlighter() : undefined;
-  // Loading the parser and its first use are each felt a little. This keeps them from adding up.
-  await setImmediate();
+  await prepareFor(source);
   return renderMarkdown(source, baseDir, { colour, sourceLines });
 }
 

@@ -30,7 +30,10 @@ export function readHtml(html: string, listener: HtmlListener): void {
   const tokenizer = new Tokenizer(
     { decodeEntities: true },
     {
-      onopentagname: (start, end) => ([tag, attributes] = [nameAt(start, end), new Map<string, Attribute>()]),
+      onopentagname(start, end) {
+        tag = nameAt(start, end);
+        if (attributes.size > 0) attributes = new Map();
+      },
       onattribname: (start, end) => (attribute = { name: nameAt(start, end), value: '', start }),
       onattribdata: (start, end) => (attribute.value += html.slice(start, end)),
       onattribentity: codePoint => (attribute.value += String.fromCodePoint(codePoint)),
