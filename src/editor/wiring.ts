@@ -97,7 +97,7 @@ export async function wire(context: vscode.ExtensionContext, tree: vscode.TreeVi
   );
   const taskMailer = lazily(async () => {
     const { TaskMailer } = await import('../office/task-mailer');
-    return new TaskMailer(postOffice, consent, settingsFor, workspaceState);
+    return new TaskMailer(postOffice, consent, settingsFor, workspaceState, notices);
   });
   const rules = lazily(async () => {
     const { RuleWatcher } = await import('./tasks/rule-watcher');

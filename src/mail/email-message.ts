@@ -39,6 +39,8 @@ export interface Receipt {
   readonly rejected: readonly Rejection[];
   /** The server's last word, which often holds its queue id. */
   readonly response: string;
+  /** What did not arrive as written, such as an image that was left behind. Absent if all did. */
+  readonly warnings?: readonly string[];
 }
 
 /**

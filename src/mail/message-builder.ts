@@ -129,7 +129,8 @@ export class MessageBuilder implements EmailMessage {
   async send(options: SendOptions = {}): Promise<Receipt> {
     const message = await this.render(options);
     if (options.signal?.aborted) throw cancelled();
-    return this.#courier.deliver(message, options).catch(rethrow);
+    const receipt = await this.#courier.deliver(message, options).catch(rethrow);
+    return message.warnings?.length ? { ...receipt, warnings: message.warnings } : receipt;
   }
 
   #capture(file: Attachment): Promise<Attachment> {

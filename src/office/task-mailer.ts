@@ -11,6 +11,7 @@ import { expandGroups } from '../message/groups';
 import { afterRun, readHistory, type History } from '../notify/history';
 import type { Attempt } from '../store/dispatcher';
 import { asTerms, type Consent } from './consent';
+import type { Notices } from './notices';
 import type { PostOffice } from './post-office';
 import { draftFor, type MailFields } from './task-draft';
 
@@ -28,6 +29,7 @@ export class TaskMailer {
     private readonly consent: Consent,
     private readonly settingsFor: SettingsFor,
     private readonly memory: Memory,
+    private readonly notices: Pick<Notices, 'warn'>,
   ) {}
 
   /** Notes this run's result, and gives what was known before it. */
@@ -45,9 +47,10 @@ export class TaskMailer {
     const { postOffice, consent } = this;
     const { name, folder, cwd } = place;
     const profile = this.#profile(place, draft);
-    const { envelope } = await postOffice.render(draft, profile, folder);
+    const { envelope, warnings = [] } = await postOffice.render(draft, profile, folder);
     if (!consent.withinRate(name, [cwd, name, envelope.recipients])) return undefined;
     await consent.require({ name, described: `the task "${name}"` }, await this.#terms(place, fields, draft, profile));
+    for (const warning of warnings) this.notices.warn(`The mail about "${name}": ${warning}`);
     const prepare = async (stored: Draft) => ({ message: await postOffice.render(stored, profile, folder), profile });
     const attempt = await postOffice.send(draft, folder, prepare, { signal });
     if (signal && attempt.error?.kind === 'cancelled') await postOffice.giveUp(attempt);

@@ -82,6 +82,16 @@ describe('another extension', () => {
     await assert.rejects(sendAs(caller, office), { kind: 'cancelled' });
   });
 
+  it('learns from the receipt what did not arrive as written', async () => {
+    const { postOffice, consent, settings, questions } = await openOffice({
+      user: serverSettings(await startMailServer({ login: false })),
+    });
+    questions.answers.push('Allow Once');
+    const message = new MessageBuilder(new UserAccount(postOffice, consent, settings, undefined));
+    const { warnings } = await message.addRecipient('ann@example.test').setMarkdown('![chart](cid:chart)').send();
+    assert.match(warnings.join(), /cid:chart, which is not attached/);
+  });
+
   it('keeps the leave that version 0.1 stored for it', async () => {
     const user = serverSettings(await startMailServer({ login: false }));
     const office = await openOffice({

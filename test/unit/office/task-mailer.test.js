@@ -14,7 +14,7 @@ describe('a task’s mail', () => {
   beforeEach(async () => {
     server = await startMailServer({ login: false });
     office = await openOffice({ user: serverSettings(server) });
-    mailer = new TaskMailer(office.postOffice, office.consent, office.settingsFor, office.local);
+    mailer = new TaskMailer(office.postOffice, office.consent, office.settingsFor, office.local, office.notices);
     repo = repository();
     place = { name: 'test', cwd: repo.folder };
   });
@@ -35,6 +35,12 @@ describe('a task’s mail', () => {
     await assert.rejects(send({ to, attachments: 'out/*' }), { kind: 'cancelled' });
     assert.deepEqual([server.mailbox.all.length, office.questions.asked.length], [2, 2]);
     assert.match(office.questions.asked[1], /To: ann@example.test\nAttachments: out.a\.txt, out.secret\.txt/);
+  });
+
+  it('tells the user of an image that is left behind', async () => {
+    allow();
+    await send({ to, markdown: true, body: '![chart](gone.png?raw=true)' });
+    assert.match(office.told[0], /^The mail about "test": .*gone\.png/);
   });
 
   it('is asked about again for each new person in {{authors}}', async () => {
