@@ -64,7 +64,10 @@ inTheEditor('Send Email', () => {
     await reader.getByText('was not delivered to anyone').waitFor();
     await reader.frameLocator('iframe').getByText('Text').waitFor();
     await screenshot('local inbox');
-    assert.deepEqual([editor.stored('inbox').length, editor.stored('sent')], [1, []]);
+    assert.deepEqual(
+      [editor.stored('inbox').filter(name => name.endsWith('.eml')).length, editor.stored('sent')],
+      [1, []],
+    );
 
     const server = await useServer();
     await form.frame.getByText('Nobody will receive it').waitFor({ state: 'hidden' });

@@ -13,6 +13,8 @@ import { Composer, type FormNeeds, type Opening } from './composer';
 import { fileTabs } from './draft-document';
 import { readPageState } from './form-messages';
 
+/** A text area lays all of its text out, which for megabytes takes many seconds. */
+const MAX_IN_BOX = 1_000_000;
 const CHANGED_MEANWHILE =
   'This draft was changed or sent while its form was cut off. What you typed is kept here, as a new one.';
 
@@ -51,7 +53,7 @@ export class Composers {
   async open(
     draft: Draft,
     { folder = folderOf(), lineAuthors, files = [] }: Origin = {},
-    inEditor = prefersEditor(),
+    inEditor = startsInEditor(draft),
   ): Promise<void> {
     const open = new OpenDraft(this.needs.drafts, { ...draft, attachments: [] }, folder?.toString());
     const composer = this.#add(createPanel(), open, { lineAuthors, inEditor: inEditor ? {} : undefined });
@@ -61,7 +63,7 @@ export class Composers {
   async openSaved(id: string, { viewColumn = vscode.ViewColumn.Active, preserveFocus = false } = {}): Promise<void> {
     const saved = await this.needs.drafts.read(id);
     const inEditor =
-      saved && ((await this.#leftInEditor(saved)) ?? (prefersEditor() && !preserveFocus ? {} : undefined));
+      saved && ((await this.#leftInEditor(saved)) ?? (startsInEditor(saved.draft) && !preserveFocus ? {} : undefined));
     if (this.showing(id)) return this.showing(id)?.reveal(preserveFocus);
     if (!saved) throw new MailError('input', 'That draft is no longer there. Look in the Sendoff view.');
     this.#add(createPanel(viewColumn, preserveFocus), this.#reopen(saved), { inEditor, isGlance: preserveFocus });
@@ -146,7 +148,8 @@ export class Composers {
   }
 }
 
-const prefersEditor = () => vscode.workspace.getConfiguration('sendoff').get('writeIn') === 'editor';
+const startsInEditor = ({ body }: Draft) =>
+  body.length > MAX_IN_BOX || vscode.workspace.getConfiguration('sendoff').get('writeIn') === 'editor';
 
 function createPanel(viewColumn = vscode.ViewColumn.Active, preserveFocus = false): vscode.WebviewPanel {
   // A hidden form keeps its page, and with it the cursor and the undo history.

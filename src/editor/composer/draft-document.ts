@@ -96,8 +96,8 @@ export class DraftDocument {
 
   async close(): Promise<void> {
     this.dispose();
-    // Only so that the editor has nothing to ask.
-    if (this.document.isDirty) await this.document.save();
+    // Only so that the editor has nothing to ask. `isDirty` is false for what was typed during the last save.
+    if (!this.document.isClosed) await this.document.save();
     await vscode.window.tabGroups.close(this.#tabs());
   }
 

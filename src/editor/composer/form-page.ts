@@ -112,7 +112,7 @@ export class FormPage {
 
   #loadMessage(): ToForm {
     const { account, from, to, cc, bcc, subject, body, format } = this.draft.content;
-    const fields: Fields = { account, from, to, cc, bcc, subject, body, format };
+    const fields: Fields = { account, from, to, cc, bcc, subject, body: this.form.isInEditor ? '' : body, format };
     return { type: 'load', fields, marks: this.#marks(), takesFocus: !this.form.isInEditor && !this.form.isGlance };
   }
 
