@@ -1,3 +1,4 @@
+import { afterPaint } from './after-paint';
 import { MessageBox } from './box/message-box';
 import { copyFormatted } from './clipboard';
 import type { Fields, FromForm, Marks, Notice, Status, ToForm, Typed } from './contract';
@@ -11,6 +12,8 @@ import { MailFrame } from './mail-frame';
 import { NoticeBar } from './notice-bar';
 
 const FORMATS = { markdown: 'Markdown', text: 'Plain text', html: 'HTML' };
+/** Passing on a longer text at once would delay the character that was typed. */
+const LONG_TEXT = 10_000;
 const CUT_OFF: Notice = {
   tone: 'error',
   text: 'This form is cut off from Sendoff, and cannot save or send. What you type is kept while this tab stays open. If the connection does not come back, run Reload Window to go on.',
@@ -176,11 +179,14 @@ function receive(message: ToForm): void {
   if (wasInNotice && !page.contains(document.activeElement)) foot.mainButton.focus();
 }
 
-for (const control of [box.area, format]) control.addEventListener('input', changed);
+const changedSoon = afterPaint(changed);
+const followCaret = afterPaint(() => preview.follow(box.line));
+box.area.addEventListener('input', () => (box.area.textLength > LONG_TEXT ? changedSoon() : changed()));
+format.addEventListener('input', changed);
 format.addEventListener('input', draw);
 window.addEventListener('focus', () => post({ type: 'visited' }), { once: true });
 smallWindow.addEventListener('change', draw);
-document.addEventListener('selectionchange', () => document.activeElement === box.area && preview.follow(box.line));
+document.addEventListener('selectionchange', () => document.activeElement === box.area && followCaret());
 document.addEventListener('keydown', event => {
   if (event.key !== 'Enter' || event.isComposing || event.repeat) return;
   const isSend = event.ctrlKey || event.metaKey;

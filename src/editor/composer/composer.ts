@@ -20,7 +20,7 @@ import { settingsFor, uriOf } from '../workspace';
 import { attachmentFor } from './attachments';
 import { readFormMessage } from './form-messages';
 import { FormPage } from './form-page';
-import { TextBeside } from './text-beside';
+import { TextBeside, type LeftFile } from './text-beside';
 
 const KEPT_AS_COPY =
   'Another window has sent or deleted this draft. Your text is kept as a new one, without attachments.';
@@ -35,7 +35,7 @@ export interface Opening {
   /** Offered first as recipients. */
   readonly lineAuthors?: Promise<readonly Mailbox[]>;
   /** The text starts out in a text editor, in this file if the draft has one already. */
-  readonly inEditor?: { readonly file?: string };
+  readonly inEditor?: LeftFile;
   /** It opens for a look, and leaves the focus where it is. */
   readonly isGlance?: boolean;
 }
@@ -73,7 +73,7 @@ export class Composer implements Form {
       mentioned: person => this.#page.post({ type: 'mentioned', person }),
       caretAt: line => this.#page.post({ type: 'caret', line }),
     });
-    if (inEditor) this.#text.open(inEditor.file).catch(reportError);
+    if (inEditor) this.#text.open(inEditor).catch(reportError);
     this.#page = new FormPage(panel, needs.extensionUri, draft, this);
     this.#flow = new SendFlow({ ...needs, settingsFor }, draft, this);
     this.#recipients = new Recipients(sent, () => settingsFor(draft.folder), lineAuthors);

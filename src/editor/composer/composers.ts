@@ -131,8 +131,9 @@ export class Composers {
   /** A document outlives a restart, and still has the text. */
   async #leftInEditor({ id, savedAt }: SavedDraft): Promise<Opening['inEditor']> {
     const shown = fileTabs().find(({ file }) => this.#textFiles.draftOf(file) === id)?.file;
-    const file = shown ?? (await this.#textFiles.newerThan(id, savedAt));
-    return file ? { file } : undefined;
+    const newer = await this.#textFiles.newerThan(id, savedAt);
+    const file = shown ?? newer;
+    return file ? { file, isNewer: newer !== undefined } : undefined;
   }
 
   #reopen({ id, draft, folder }: SavedDraft, life: 'written' | 'posted' = 'written'): OpenDraft {

@@ -83,6 +83,16 @@ export class DraftDocument {
     return this.#text;
   }
 
+  /** Leaves alone a document with unsaved changes, which are newer than anything stored. */
+  async restore(text: string): Promise<void> {
+    const { document } = this;
+    if (document.isDirty) return;
+    const edit = new vscode.WorkspaceEdit();
+    edit.replace(document.uri, new vscode.Range(0, 0, document.lineCount, 0), text);
+    await vscode.workspace.applyEdit(edit);
+    this.#text = document.getText();
+  }
+
   async show(): Promise<void> {
     const viewColumn = this.#tabs()[0]?.group.viewColumn ?? vscode.ViewColumn.Beside;
     await vscode.window.showTextDocument(this.document, { viewColumn, preview: false });

@@ -11,6 +11,13 @@ interface Form extends Pick<DocumentOwner, 'caretAt' | 'people' | 'mentioned'> {
   takeBack(body: string): void;
 }
 
+/** The file that a draft still has from before a restart. */
+export interface LeftFile {
+  readonly file?: string;
+  /** It was saved after the draft was. */
+  readonly isNewer?: boolean;
+}
+
 /** Lends a draft's text to a document beside its form. One of the two has it at a time, so there is nothing to merge. */
 export class TextBeside {
   #opening?: Promise<void>;
@@ -31,10 +38,9 @@ export class TextBeside {
     return this.#document?.file;
   }
 
-  /** `file`: the one that the draft still has from before a restart. */
-  open(file?: string): Promise<void> {
+  open(left: LeftFile = {}): Promise<void> {
     if (this.#opening) return this.#opening.then(() => this.#document?.show());
-    this.#opening = this.#open(file).catch((error: unknown) => {
+    this.#opening = this.#open(left).catch((error: unknown) => {
       this.#giveBack();
       throw error;
     });
@@ -64,10 +70,15 @@ export class TextBeside {
     await this.files.remove(document.file);
   }
 
-  async #open(known: string | undefined): Promise<void> {
+  async #open({ file: known, isNewer }: LeftFile): Promise<void> {
     const file = known ?? (await this.files.create(await this.draft.keep(), this.draft.content));
     const owner = { ...this.form, changed: () => this.follow(), closed: () => void this.close().catch(reportError) };
-    this.#document = await DraftDocument.open(file, owner);
+    const document = await DraftDocument.open(file, owner);
+    // The editor can lose a document's unsaved text in a restart, while the draft has it.
+    const { content } = this.draft;
+    if (known && !isNewer && bodyOfFile(document.text, file, content).body !== content.body)
+      await document.restore(content.body);
+    this.#document = document;
     this.follow();
     await this.files.sweep();
   }
