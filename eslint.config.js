@@ -17,6 +17,7 @@ const ABOVE_THE_WIRE = [
   'notify',
   'series',
   'relay',
+  'search',
 ];
 const LAYERS = {
   system: [],
@@ -64,6 +65,8 @@ function layerRules(folder, allowed) {
       `${folder}/ may import only: ${allowed.join(', ') || 'itself'}.`,
     ),
     folder !== 'editor' && forbidImport('^vscode$', 'Only editor/ and extension.ts import vscode.'),
+    folder !== 'system' &&
+      forbidImport('^node:child_process$', 'Use system/start-program.ts, which also works on Windows.'),
     folder !== 'mail' && forbidImport('/adapters/', 'Adapters are private to mail/.'),
     folder === 'editor' && {
       selector: 'CallExpression[callee.property.name=/^show(Information|Warning|Error)Message$/]',
@@ -101,7 +104,7 @@ export default defineConfig(
   Object.entries(LAYERS).map(([folder, allowed]) => layerRules(folder, allowed)),
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['test/editor/**', 'test/bench/editor.js', 'test/support/editor/**'],
+    files: ['test/editor/**', 'test/bench/**', 'test/support/editor/**'],
     languageOptions: { globals: globals.browser },
   },
 );

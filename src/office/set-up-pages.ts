@@ -22,9 +22,9 @@ export interface Plan extends Way {
 }
 
 export interface Asker {
-  input(prompt: string, input: Input, then: (typed: string) => Plan): Answer<Plan>;
-  pick<T extends Choice>(prompt: string, choices: readonly T[], then: (choice: T) => Plan): Answer<Plan>;
-  discover(address: string): Promise<Discovery | undefined>;
+  readonly input: (prompt: string, input: Input, then: (typed: string) => Plan) => Answer<Plan>;
+  readonly pick: <T extends Choice>(prompt: string, choices: readonly T[], then: (choice: T) => Plan) => Answer<Plan>;
+  readonly discover: (address: string) => Promise<Discovery | undefined>;
 }
 
 interface SetUpPage {

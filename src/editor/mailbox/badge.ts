@@ -16,5 +16,9 @@ export function showBadge(tree: vscode.TreeView<unknown>, store: Store, memory: 
   const watcher = tree.onDidChangeVisibility(({ visible }) => visible && clear());
   store.events.on('change', update);
   update();
-  return { clear, dispose: () => [watcher.dispose(), store.events.off('change', update)] };
+  function dispose() {
+    watcher.dispose();
+    store.events.off('change', update);
+  }
+  return { clear, dispose };
 }
