@@ -97,6 +97,20 @@ export type Question =
   | { readonly type: 'parse'; readonly text: string; readonly field: RecipientField }
   | { readonly type: 'suggest' | 'mention'; readonly text: string };
 
+/** A text, told as what stands between the start and the end that it shares with the one before. */
+export type Change = readonly [start: number, between: string, end: number];
+
+export function changeFrom(before: string, after: string): Change {
+  const most = Math.min(before.length, after.length);
+  let [start, end] = [0, 0];
+  while (start < most && before[start] === after[start]) start++;
+  while (start + end < most && before[before.length - 1 - end] === after[after.length - 1 - end]) end++;
+  return [start, after.slice(start, after.length - end), end];
+}
+
+export const withChange = (before: string, [start, between, end]: Change): string =>
+  before.slice(0, start) + between + before.slice(before.length - end);
+
 export type FromForm =
   | { readonly type: 'ready'; readonly needsFields: boolean }
   | { readonly type: 'pickFiles' | 'discard' | 'setUpAccount' | 'writeInEditor' | 'writeHere' | 'unschedule' }
@@ -123,7 +137,7 @@ export type ToForm =
   | { readonly type: 'saved'; readonly id: string; readonly fingerprint: string }
   | { readonly type: 'accounts'; readonly accounts: readonly AccountChoice[] }
   | { readonly type: 'answer'; readonly request: number; readonly chips: readonly Chip[] }
-  | { readonly type: 'preview'; readonly html: string; readonly files: readonly FileRow[]; readonly total: string }
+  | { readonly type: 'preview'; readonly html: Change; readonly files: readonly FileRow[]; readonly total: string }
   /** `now` is the extension's clock, which in a remote window is another computer's. */
   | { readonly type: 'status'; readonly status: Status; readonly now: number }
   /** The editor's own clipboard takes only plain text. */

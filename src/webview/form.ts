@@ -1,7 +1,16 @@
 import { afterPaint } from './after-paint';
 import { MessageBox } from './box/message-box';
 import { copyFormatted } from './clipboard';
-import type { Fields, FromForm, Marks, Notice, Status, ToForm, Typed } from './contract';
+import {
+  withChange,
+  type Fields,
+  type FromForm,
+  type Marks,
+  type Notice,
+  type Status,
+  type ToForm,
+  type Typed,
+} from './contract';
 import { button, element, labelledButton } from './dom';
 import { acceptFiles } from './file-intake';
 import { keepFocus } from './focus-keeper';
@@ -33,6 +42,7 @@ const smallWindow = matchMedia('(max-width: 720px) and (max-height: 600px)');
 
 let status: Status = {};
 let marks: Marks = {};
+let previewHtml = '';
 let wantsPreview: boolean | undefined;
 
 const host = new HostLink(receive, isCutOff => cutOff.show(isCutOff ? CUT_OFF : undefined));
@@ -160,7 +170,8 @@ function receive(message: ToForm): void {
     case 'preview':
       foot.showFiles(message.files, message.total);
       foot.setState(status.lock, head.account);
-      return preview.show(message.html);
+      previewHtml = withChange(previewHtml, message.html);
+      return preview.show(previewHtml);
     case 'status':
       status = message.status;
       notice.show(status.notice, message.now);

@@ -8,7 +8,7 @@ import { isInOutbox } from '../../office/draft-life';
 import type { OpenDraft } from '../../office/open-draft';
 import type { Report } from '../../office/send-flow';
 import type { Store } from '../../store/store';
-import { fingerprint, type Fields, type FileRow, type Marks, type ToForm } from '../../webview/contract';
+import { changeFrom, fingerprint, type Fields, type FileRow, type Marks, type ToForm } from '../../webview/contract';
 import { loadPage } from '../page';
 import { openAttachment } from './attachments';
 
@@ -19,6 +19,8 @@ export class FormPage {
   /** The fields that the page was made with no longer hold. */
   #isStale = false;
   #report?: Report;
+  /** The preview as the page has it. */
+  #html = '';
   #files: readonly ListedFile[] = [];
   #copied?: (worked: boolean) => void;
 
@@ -44,6 +46,7 @@ export class FormPage {
   /** Tells a page that has just been built all that it does not know. */
   load(withFields: boolean): void {
     this.#isReady = true;
+    this.#html = '';
     if (withFields || this.#isStale) this.post(this.#loadMessage());
     this.show(this.#report);
     this.#showSaved();
@@ -82,7 +85,13 @@ export class FormPage {
     this.#files = preview.files;
     const total = preview.files.reduce((sum, { size = 0 }) => sum + size, 0);
     const files = preview.files.map(file => fileRow(file, isInOutbox(this.draft.life)));
-    this.post({ type: 'preview', html: preview.html, files, total: `${formatSize(total)} in all` });
+    this.post({
+      type: 'preview',
+      html: changeFrom(this.#html, preview.html),
+      files,
+      total: `${formatSize(total)} in all`,
+    });
+    this.#html = preview.html;
   }
 
   async openFile(row: number, store: Store): Promise<void> {

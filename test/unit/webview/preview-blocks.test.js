@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { newDraft } from '../../../src/draft/draft.ts';
 import { previewOf } from '../../../src/draft/preview.ts';
+import { changeFrom, withChange } from '../../../src/webview/contract.ts';
 import { blocksOf, unchanged } from '../../../src/webview/preview-blocks.ts';
 
 const blocks = async (body, format) => blocksOf((await previewOf(newDraft({ body, format }))).html);
@@ -12,6 +13,15 @@ describe("the preview's blocks", () => {
     assert.equal(after.sources.length, 7);
     assert.deepEqual(unchanged(before.sources, after.sources), [1, 5]);
     assert.notDeepEqual(before.lines, after.lines);
+  });
+
+  it('travel to the page as a change that gives the same text back', () => {
+    const texts = ['', 'a', 'aa', 'aba', 'a😀a', 'a😁a'];
+    for (const before of texts) {
+      for (const after of texts)
+        assert.equal(withChange(before, JSON.parse(JSON.stringify(changeFrom(before, after)))), after);
+    }
+    assert.deepEqual(changeFrom('<p>ab</p>', '<p>axb</p>'), [4, 'x', 5]);
   });
 
   it('are not looked for in HTML of other origin', async () =>
