@@ -1,5 +1,4 @@
 // How long a key takes to show in the Message box and in the preview, at 100 KB, beside a bare text area.
-/* global document, window, requestAnimationFrame, MutationObserver */
 import { newForm } from '../support/editor/form.js';
 import { openWorkbench } from '../support/editor/workbench.js';
 import { repository } from '../support/repository.js';

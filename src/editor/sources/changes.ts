@@ -8,7 +8,7 @@ import type { Composers } from '../composer/composers';
 import { tell } from '../notifications';
 import { folderOf } from '../workspace';
 
-const TITLE = 'Send Changes as Email';
+const TITLE = 'Send Changes by Mail';
 const OFFERED_COMMITS = 200;
 
 /** The Source Control menu passes its repository. */
