@@ -75,10 +75,11 @@ async function buildForNode() {
       sourcemap: debug && 'inline',
       banner: `${COMMANDS.includes(name) ? '#!/usr/bin/env node\n' : ''}"use strict";`,
     });
-    built.set(
-      path.join(dist, name),
-      code.replace(/\brequire\("\.\/([^"]+)"\)/g, (call, chunk) => moved.get(chunk) ?? call),
-    );
+    const linked = code
+      .replace(/\brequire\("\.\/([^"]+)"\)/g, (call, chunk) => moved.get(chunk) ?? call)
+      // esbuild would copy each of a built-in module's members for every file that imports it.
+      .replace(/\b__toESM\((require\("node:[\w/]+"\))\)/g, '(m=>({__proto__:m,default:m}))($1)');
+    built.set(path.join(dist, name), debug ? code : linked);
   }
   return metafile.inputs;
 }

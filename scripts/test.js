@@ -28,8 +28,8 @@ const SUITES = {
   unit: { args: [MOCHA, 'test/unit/**/*.test.js'] },
   servers: { args: [MOCHA, 'test/interop/servers/*.test.js'], needs: 'build' },
 };
-/** The others need system packages. */
-const DEFAULT_SUITES = ['unit', 'interop', 'editor', 'editor-oldest'];
+/** The others need system packages, or a second editor. */
+const DEFAULT_SUITES = ['unit', 'interop', 'editor'];
 
 const args = process.argv.slice(2);
 const split = args.includes('--') ? args.indexOf('--') : args.length;

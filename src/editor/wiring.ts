@@ -10,7 +10,7 @@ import type { Notices } from '../office/notices';
 import { PostOffice } from '../office/post-office';
 import type { Forms } from '../office/proposals';
 import { openShelves } from '../office/shelves';
-import type { Target } from '../office/stored-mail';
+import type { Target } from '../office/target';
 import { microsoftSignIn } from './accounts/microsoft';
 import { remedies } from './accounts/remedies';
 import { announce, announceLocked } from './mailbox/announce';

@@ -6,7 +6,7 @@ import { unlessGone } from '../store/durable-file';
 import { isAtRest, type Entry } from '../store/outbox';
 import { caughtNames } from './new-mail';
 import type { Shelves } from './shelves';
-import type { Folder } from './stored-mail';
+import type { Folder } from './target';
 import { brief, describeEntry, formatTime } from './wording';
 
 const HEADER_BYTES = 64 * 1024;

@@ -14,7 +14,7 @@ import { isInOutbox } from './draft-life';
 import type { Actions, Notices } from './notices';
 import type { OpenDraft } from './open-draft';
 import type { PostOffice } from './post-office';
-import { caughtMessage, type Target } from './stored-mail';
+import { caughtMessage, type Target } from './target';
 import { describeEntry } from './wording';
 
 /** What a form says beside its buttons. */

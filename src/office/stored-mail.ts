@@ -6,7 +6,6 @@ import type { Questions } from '../accounts/surroundings';
 import { RECIPIENT_FIELDS, type Draft } from '../draft/draft';
 import { editableCopy, followUp, forward } from '../draft/from-message';
 import { envelopeFile, readEnvelope } from '../inbox/envelope';
-import type { Receipt } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
 import { parseEml } from '../message/parse-eml';
 import { dropShards, shardOf } from '../search/cache';
@@ -14,26 +13,14 @@ import type { Entry } from '../store/outbox';
 import { whenFree } from '../system/busy-files';
 import { caughtNames } from './new-mail';
 import type { Shelves } from './shelves';
+import type { Folder, Target } from './target';
 import { brief, describeEntry } from './wording';
-
-export type Folder = 'drafts' | 'outbox' | 'sent' | 'inbox';
-
-/** A stored message, as the view's commands take it. */
-export interface Target {
-  readonly kind: Folder;
-  readonly id: string;
-}
 
 export interface Located {
   readonly file: string;
   readonly banner?: string;
   /** What the message's own headers do not say. */
   readonly facts?: readonly (readonly [name: string, value: string])[];
-}
-
-/** Local Inbox names the file in its reply. */
-export function caughtMessage({ response }: Receipt): Target {
-  return { kind: 'inbox', id: response.slice(response.lastIndexOf(' ') + 1) };
 }
 
 /** What the user may do with mail that is in the store. Whatever could send a message twice is confirmed first. */

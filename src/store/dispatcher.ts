@@ -9,7 +9,6 @@ import { HEARTBEAT, isAtRest, SILENT_FOR_DEAD, type Entry, type Outbox } from '.
 import type { OutboxRecord } from './records';
 import { afterDelivery, afterFailure, expired, freshStart, refusalsOf } from './retry-policy';
 import type { Sent, SentMessage } from './sent';
-import { nextInSeries } from './series-step';
 import { UnderWay } from './under-way';
 
 const DIED_SENDING =
@@ -201,7 +200,8 @@ export class Dispatcher {
     // Those refused for good are on record in Sent. They do not hold a series back.
     if (rest && (rest.status === 'queued' || !entry.series))
       return { sent, remaining: await this.outbox.advance(entry, rest) };
-    const next = await nextInSeries(entry, file => this.outbox.messagePath({ ...entry, file }));
+    const locate = (file: string) => this.outbox.messagePath({ ...entry, file });
+    const next = entry.series && (await (await import('./series-step')).nextInSeries(entry, locate));
     const status = goOn && !this.#underWay.isClosing ? 'claimed' : 'queued';
     if (next) return { sent, remaining: await this.outbox.advance(entry, { ...next, status }) };
     await this.outbox.remove(entry);

@@ -31,15 +31,19 @@ describe('a multi-root workspace that is not trusted yet', function () {
     const editor = await openWorkbench(path.join(root, 'both.code-workspace'), { trusted: false });
     later(editor.close);
 
-    const loaded = await editor.evaluate(({ vscode, kept }) => {
-      const { extensionPath } = vscode.extensions.getExtension('sendoff.sendoff');
-      const files = Object.keys(kept.require.cache).filter(file => file.startsWith(extensionPath));
-      return files.map(file => kept.require('node:fs').readFileSync(file, 'utf8')).join('');
-    });
+    const loadedCode = () =>
+      editor.evaluate(({ vscode, kept }) => {
+        const { extensionPath } = vscode.extensions.getExtension('sendoff.sendoff');
+        const files = Object.keys(kept.require.cache).filter(file => file.startsWith(extensionPath));
+        return files.map(file => kept.require('node:fs').readFileSync(file, 'utf8')).join('');
+      });
+    const loaded = await loadedCode();
     assert.match(loaded, /registerEntryPoints/);
     assert.doesNotMatch(loaded, /child_process|createWebviewPanel|hljs|markdown-it|ImapFlow/);
 
     const form = await newForm(editor);
+    // The first form must not wait for what only reading mail needs.
+    assert.doesNotMatch(await loadedCode(), /decodeFlowed|hljs|ImapFlow/);
     await form.send();
     await form.notice('Not delivered').waitFor();
     await editor.command('workbench.action.closeAllEditors');

@@ -8,7 +8,7 @@ import { EarlyLogin } from '../../office/early-login';
 import type { OpenDraft } from '../../office/open-draft';
 import { Recipients } from '../../office/recipients';
 import { SendFlow, type FlowNeeds, type Form, type Report, type SendRequest } from '../../office/send-flow';
-import type { Target } from '../../office/stored-mail';
+import type { Target } from '../../office/target';
 import type { TextFiles } from '../../office/text-files';
 import type { Sent } from '../../store/sent';
 import type { Store } from '../../store/store';

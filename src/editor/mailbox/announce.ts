@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { RemediesFor } from '../../office/send-flow';
-import { caughtMessage } from '../../office/stored-mail';
+import { caughtMessage } from '../../office/target';
 import { describeAttempt } from '../../office/wording';
 import type { Attempt } from '../../store/dispatcher';
 import type { Entry } from '../../store/outbox';

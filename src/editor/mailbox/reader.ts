@@ -1,7 +1,8 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { readForDisplay } from '../../office/reading';
-import type { StoredMail, Target } from '../../office/stored-mail';
+import type { StoredMail } from '../../office/stored-mail';
+import type { Target } from '../../office/target';
 import { ANSWERS, type FromReader, type ToReader } from '../../webview/reader-contract';
 import { saveWithDialog } from '../desktop';
 import { runAction } from '../notifications';

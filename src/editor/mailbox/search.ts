@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { FOLDERS, hitRow } from '../../office/mail-rows';
 import type { Shelves } from '../../office/shelves';
-import type { Target } from '../../office/stored-mail';
+import type { Target } from '../../office/target';
 import { MAX_HITS } from '../../search/mail-index';
 import { startSearch } from '../../search/search';
 import { reportError } from '../notifications';

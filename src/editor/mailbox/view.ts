@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { FOLDERS, type MailRows, type Row } from '../../office/mail-rows';
-import type { Folder, Target } from '../../office/stored-mail';
+import type { Folder, Target } from '../../office/target';
 import type { Store } from '../../store/store';
 import { coalesce } from '../coalesce';
 import type { InboxListeners } from './inbox-listeners';
@@ -19,6 +19,8 @@ export class MailboxView implements vscode.Disposable {
   readonly onDidChange = this.#changed.event;
   readonly #refresh = coalesce(300, () => this.#changed.fire());
   readonly #shown = { drafts: PAGE, outbox: PAGE, sent: PAGE, inbox: PAGE };
+  /** Every change redraws the folders, which renews this. */
+  #sentAhead?: ReturnType<MailRows['of']>;
 
   constructor(
     private readonly store: Store,
@@ -29,9 +31,14 @@ export class MailboxView implements vscode.Disposable {
   }
 
   async children(parent?: Node): Promise<Node[]> {
-    if (!parent) return (Object.keys(FOLDERS) as Folder[]).map(kind => this.#folder(kind));
+    if (!parent) {
+      // The editor asks for this folder's rows only after it has drawn the folders. Listing many can take that long.
+      this.#sentAhead = this.rows.of('sent', this.#shown.sent);
+      this.#sentAhead.catch(() => undefined);
+      return (Object.keys(FOLDERS) as Folder[]).map(kind => this.#folder(kind));
+    }
     const { kind } = parent;
-    const { rows, total } = await this.rows.of(kind, this.#shown[kind]);
+    const { rows, total } = await ((kind === 'sent' && this.#sentAhead) || this.rows.of(kind, this.#shown[kind]));
     const nodes = rows.map(row => messageNode(kind, row));
     if (total <= this.#shown[kind]) return nodes;
     const item = new vscode.TreeItem(`Show more (${(total - this.#shown[kind]).toLocaleString()} older)`);

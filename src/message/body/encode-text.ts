@@ -1,5 +1,5 @@
 import { encode, wrap } from 'nodemailer/lib/qp';
-import { LF, NetASCIIEncoder } from '../../net/netascii';
+import { NetASCIIEncoder } from '../../net/netascii';
 import { base64Lines } from '../base64';
 
 /** A text part, headers first. A large one is bytes, which can move between threads without being copied. */
@@ -14,14 +14,17 @@ const PIECE = 256 * 1024;
 
 /** Always 7-bit, so that the same bytes can be stored and then sent to any server. */
 export function encodeText(subtype: 'plain' | 'html', text: string): EncodedText {
-  const bytes = withNetLineEnds(Buffer.from(text));
-  const isSmall = bytes.length <= MAX_QUOTED_PRINTABLE;
   const part = (encoding: string, content: Buffer | string): EncodedText => [
     `Content-Type: text/${subtype}; charset=utf-8\r\nContent-Transfer-Encoding: ${encoding}\r\n\r\n`,
-    isSmall ? content.toString() : content,
+    content.length <= MAX_QUOTED_PRINTABLE ? content.toString() : content,
   ];
-  if (!NOT_ASCII.test(text) && !hasLongLine(bytes)) return part('7bit', bytes);
-  const isMostlyAscii = isSmall && Buffer.byteLength(text) < text.length * 1.3;
+  if (!NOT_ASCII.test(text)) {
+    // Most mail is short and plain, and need not become bytes here.
+    const lines = text.length < PIECE ? text.replace(/\r\n?|\n/g, '\r\n') : withNetLineEnds(Buffer.from(text));
+    if (!hasLongLine(lines)) return part('7bit', lines);
+  }
+  const bytes = withNetLineEnds(Buffer.from(text));
+  const isMostlyAscii = bytes.length <= MAX_QUOTED_PRINTABLE && Buffer.byteLength(text) < text.length * 1.3;
   return isMostlyAscii ? part('quoted-printable', wrap(encode(bytes), 76)) : part('base64', base64Lines(bytes));
 }
 
@@ -33,10 +36,10 @@ function withNetLineEnds(bytes: Buffer): Buffer {
   return Buffer.concat(pieces);
 }
 
-function hasLongLine(bytes: Buffer): boolean {
+function hasLongLine(text: Buffer | string): boolean {
   // Each step goes to the last line end within reach, and so skips many lines at once.
-  for (let start = 0; bytes.length - start > MAX_LINE;) {
-    const next = bytes.lastIndexOf(LF, start + MAX_LINE + 1) + 1;
+  for (let start = 0; text.length - start > MAX_LINE;) {
+    const next = text.lastIndexOf('\n', start + MAX_LINE + 1) + 1;
     if (next <= start) return true;
     start = next;
   }
