@@ -4,8 +4,21 @@ import { LAYERED_SETTINGS, type Layer, type Settings } from '../accounts/setting
 import type { SettingsFor } from '../accounts/surroundings';
 import { webProxyFromEnvironment } from '../mail/account';
 
-/** The settings of one folder, read afresh each time, so that a change applies at once. */
+/** Taking the layers apart costs the editor milliseconds, and every key in a form asks for them several times. */
+const known = new Map<string | undefined, Settings>();
+// These are in place before any other listener can ask, and last as long as the extension host.
+vscode.workspace.onDidChangeConfiguration(() => known.clear());
+vscode.workspace.onDidChangeWorkspaceFolders(() => known.clear());
+vscode.workspace.onDidGrantWorkspaceTrust(() => known.clear());
+
+/** The settings of one folder, as they are now. */
 export function readSettings(folder: vscode.Uri | undefined): Settings {
+  const settings = known.get(folder?.toString()) ?? inspectSettings(folder);
+  known.set(folder?.toString(), settings);
+  return settings;
+}
+
+function inspectSettings(folder: vscode.Uri | undefined): Settings {
   const configuration = vscode.workspace.getConfiguration('sendoff', folder);
   const user: Record<string, unknown> = {};
   const workspace: Record<string, unknown> = {};

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import http from 'node:http';
+import path from 'node:path';
 import nodemailer from 'nodemailer';
 import { assertAccessible, currentForm, newForm } from '../support/editor/form.js';
 import { editor, inTheEditor, screenshot, useServer } from '../support/editor/session.js';
@@ -20,6 +22,7 @@ async function catchMail(...messages) {
   await until(() => transport.verify().catch(() => false));
   for (const message of messages)
     await transport.sendMail({ from: 'app@example.test', to: 'ann@example.test', text: 'Text', ...message });
+  return port;
 }
 
 inTheEditor('finding mail', () => {
@@ -82,6 +85,16 @@ inTheEditor('finding mail', () => {
     await editor.palette('Sendoff: Empty Local Inbox');
     await editor.choose('Its 2 messages', 'Empty');
     await until(() => editor.stored('inbox').length === 0);
+  });
+
+  it('catches mail over STARTTLS once that is turned on, with no restart', async () => {
+    const port = await catchMail();
+    await editor.configure({ 'localInbox.starttls': true }, 'Global');
+    const certificate = path.join(editor.store, 'inbox/localhost.pem');
+    const ca = await until(() => fs.existsSync(certificate) && fs.readFileSync(certificate, 'utf8'));
+    const transport = nodemailer.createTransport({ host: '127.0.0.1', port, requireTLS: true, tls: { ca } });
+    await transport.sendMail({ from: 'app@example.test', to: 'ann@example.test', text: 'Text' });
+    assert.equal(caught(), 1);
   });
 
   it('loads remote images only on request and for that message, and forwards from the reader', async () => {
