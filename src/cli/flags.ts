@@ -31,10 +31,8 @@ export function parseCommandLine<T extends Options>(
     );
   }
   try {
-    return parseArgs({ args: joined, options, strict: true, allowPositionals }) as {
-      values: Flags<T>;
-      positionals: string[];
-    };
+    const config = { args: joined, options, strict: true as const, allowPositionals };
+    return parseArgs<{ options: T; strict: true }>(config);
   } catch (error) {
     throw new UsageError(
       (error as Error).message.replace(/(?<=\.)\s+(This command|Did you|To specify)[^]*|(?<!\.)$/, match =>

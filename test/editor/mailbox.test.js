@@ -174,7 +174,11 @@ inTheEditor('stored mail', () => {
 
   it('comes back to the form without those who have it already', async () => {
     const server = await useServer();
-    const form = await newForm(editor, { to: 'ann@example.test, nobody@example.test', subject: 'Partly', body: 'Text' });
+    const form = await newForm(editor, {
+      to: 'ann@example.test, nobody@example.test',
+      subject: 'Partly',
+      body: 'Text',
+    });
     await form.send();
     await form.button('Send to the Others').waitFor();
     await editor.configure({ undoSeconds: 0.1 });

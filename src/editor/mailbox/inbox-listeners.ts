@@ -13,7 +13,8 @@ export class InboxListeners implements vscode.Disposable {
   #fixed?: LocalInbox;
   readonly #watcher = vscode.workspace.onDidChangeConfiguration(event => {
     if (event.affectsConfiguration('sendoff.localInbox.port')) this.#followSetting().catch(reportError);
-    else if (event.affectsConfiguration('sendoff.localInbox.starttls')) this.listenOn(this.fixedPort).catch(reportError);
+    else if (event.affectsConfiguration('sendoff.localInbox.starttls'))
+      this.listenOn(this.fixedPort).catch(reportError);
   });
 
   constructor(
@@ -72,10 +73,13 @@ export class InboxListeners implements vscode.Disposable {
 
   async #listen(port: number, starttls = false): Promise<LocalInbox> {
     const { LocalInbox } = await import('../../inbox/local-inbox');
-    return LocalInbox.start({ dir: this.store.path('inbox'), port, starttls, onMessage: () => this.store.announce() }).catch(
-      (cause: unknown) => {
-        throw new MailError('config', `Local Inbox did not start. ${messageOf(cause)} Choose another port.`, { cause });
-      },
-    );
+    return LocalInbox.start({
+      dir: this.store.path('inbox'),
+      port,
+      starttls,
+      onMessage: () => this.store.announce(),
+    }).catch((cause: unknown) => {
+      throw new MailError('config', `Local Inbox did not start. ${messageOf(cause)} Choose another port.`, { cause });
+    });
   }
 }
