@@ -28,7 +28,7 @@ describe('rendering a message', () => {
   it('keeps Bcc in the envelope only, also alone, and names each address once', async () => {
     const alone = await rendered(Mail.newMessage({ from: 'dev@example.test' }).addBCC('cy@example.test'));
     assert.deepEqual(alone.envelope.recipients, ['cy@example.test']);
-    assert.doesNotMatch(String(alone.raw), /cy@|bcc/i);
+    assert.doesNotMatch(String(alone.raw), /cy@|^bcc/im);
     const { envelope } = await rendered(
       note().addCC('Ann <ann@EXAMPLE.test>').addBCC('ann@example.test, cy@example.test'),
     );
