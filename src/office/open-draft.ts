@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { Draft } from '../draft/draft';
 import type { Attachment } from '../mail/email-message';
 import type { Drafts } from '../store/drafts';
+import { newId } from '../store/store';
 import { isInOutbox, lifeAfter, type Life, type LifeEvent } from './draft-life';
 
 interface Events {
@@ -14,6 +15,7 @@ interface Events {
 /** The draft that a form is editing, and its place in the store. Saves run one at a time. */
 export class OpenDraft {
   readonly events = new EventEmitter<Events>();
+  readonly #firstId = newId();
   #id?: string;
   #life: Life;
   #content: Draft;
@@ -37,6 +39,11 @@ export class OpenDraft {
   /** Absent until there is something to save. */
   get id(): string | undefined {
     return this.#id;
+  }
+
+  /** `id`, or the one that the first save will give it. */
+  get lastingId(): string {
+    return this.#id ?? this.#firstId;
   }
 
   get life(): Life {
@@ -138,8 +145,12 @@ export class OpenDraft {
     const draft = { ...before, attachments: [...before.attachments, ...added] };
     const kept = this.#id ? await this.drafts.save(this.#id, draft, this.folder) : undefined;
     const wasTaken = this.#id !== undefined && !kept;
-    // If it was taken, so were its files.
-    const saved = kept ?? (await this.drafts.create(wasTaken ? { ...before, attachments: added } : draft, this.folder));
+    const create = () =>
+      // If it was taken, so were its files.
+      wasTaken
+        ? this.drafts.create({ ...before, attachments: added }, this.folder)
+        : this.drafts.create(draft, this.folder, this.#firstId);
+    const saved = kept ?? (await create());
 
     // The user may have typed, or removed a file, meanwhile.
     const stillWanted = (_: Attachment, index: number) => {

@@ -25,10 +25,9 @@ export interface SavedDraft {
 export class Drafts {
   constructor(private readonly store: Store) {}
 
-  create(draft: Draft, folder?: string): Promise<SavedDraft> {
+  create(draft: Draft, folder?: string, id = newId()): Promise<SavedDraft> {
     return this.store.change(async () => {
-      const id = newId();
-      const staging = this.store.path('tmp', id);
+      const staging = this.store.path('tmp', newId());
       try {
         await makeFolder(staging);
         const saved = await write(staging, { id, folder, draft }, this.store.path('drafts', id));

@@ -83,15 +83,6 @@ export interface Marks {
   readonly inEditor?: boolean;
 }
 
-/** What the editor keeps for a page, and gives back after a reload. */
-export interface PageState {
-  readonly id?: string;
-  /** The fingerprint of the stored draft, as the page last heard of it. */
-  readonly stored?: string;
-  /** What has been typed since. */
-  readonly unsaved?: Typed;
-}
-
 /** Addresses are read in the extension, by the code that will send to them. The answer is chips. */
 export type Question =
   | { readonly type: 'parse'; readonly text: string; readonly field: RecipientField }
@@ -129,12 +120,17 @@ export type FromForm =
   | { readonly type: 'act'; readonly action: string }
   | { readonly type: 'openLink'; readonly url: string };
 
+/** The page keeps this, so that the editor can reopen it on the same draft. */
+interface Version {
+  readonly id: string;
+  readonly fingerprint: string;
+}
+
 export type ToForm =
-  | { readonly type: 'load'; readonly fields: Fields; readonly marks: Marks; readonly takesFocus: boolean }
+  | (Version & { readonly type: 'load'; readonly fields: Fields; readonly marks: Marks; readonly takesFocus: boolean })
   /** `body` comes along when a text editor gives the text back. */
   | { readonly type: 'marks'; readonly marks: Marks; readonly body?: string }
-  /** The page keeps this, so that the editor can reopen it on the same draft. */
-  | { readonly type: 'saved'; readonly id: string; readonly fingerprint: string }
+  | (Version & { readonly type: 'saved' })
   | { readonly type: 'accounts'; readonly accounts: readonly AccountChoice[] }
   | { readonly type: 'answer'; readonly request: number; readonly chips: readonly Chip[] }
   | { readonly type: 'preview'; readonly html: Change; readonly files: readonly FileRow[]; readonly total: string }
@@ -146,18 +142,3 @@ export type ToForm =
   | { readonly type: 'caret'; readonly line: number }
   | { readonly type: 'mentioned'; readonly person: Chip }
   | { readonly type: 'pong' };
-
-/**
- * Lets the page and the extension tell whether they hold the same fields without sending them. That of fields without
- * their body is the start of that with it.
- */
-export function fingerprint({ account, from, to, cc, bcc, subject, body, format }: Typed): string {
-  return hash(JSON.stringify([account, from, to, cc, bcc, subject, format])) + (body === undefined ? '' : hash(body));
-}
-
-/** FNV-1a, since a page has no hash that answers at once. */
-function hash(text: string): string {
-  let sum = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) sum = Math.imul(sum ^ text.charCodeAt(at), 0x01000193);
-  return `${text.length}:${sum >>> 0};`;
-}

@@ -35,6 +35,9 @@ export function labelledButton(name: string, label: string, onClick: () => void)
   return made;
 }
 
+/** What the extension has put into the page. */
+export const pageData = <T>(): T => JSON.parse(document.getElementById('data')?.textContent ?? '') as T;
+
 export function onHostMessage<T>(handle: (message: T) => void): void {
   window.addEventListener('message', (event: MessageEvent<T>) => {
     if (event.origin === window.origin) handle(event.data);

@@ -11,7 +11,7 @@ import {
   type ToForm,
   type Typed,
 } from './contract';
-import { button, element, labelledButton } from './dom';
+import { button, element, labelledButton, pageData } from './dom';
 import { acceptFiles } from './file-intake';
 import { keepFocus } from './focus-keeper';
 import { FormFoot, type Exit } from './form-foot';
@@ -216,6 +216,4 @@ acceptFiles({
   refuse: text => notice.show({ tone: 'error', text }),
 });
 
-// The page comes with its first fields, to spare a trip. When it is built again, they are stale.
-post({ type: 'ready', needsFields: !host.isFirstShowing });
-if (host.isFirstShowing) receive(JSON.parse(document.getElementById('data')?.textContent ?? '') as ToForm);
+host.start(pageData<ToForm>());

@@ -1,5 +1,6 @@
-import { fingerprint, type Chip, type FromForm, type PageState, type Question, type ToForm } from './contract';
+import type { Chip, FromForm, Question, ToForm } from './contract';
 import { onHostMessage } from './dom';
+import { afterEdit, afterLoad, afterSave, type PageState } from './page-state';
 
 const PING_INTERVAL = 1500;
 /** Counted in pings, not in time, so that a computer that wakes from sleep is not taken for cut off. */
@@ -11,20 +12,19 @@ const MISSED_PINGS = 3;
  */
 export class HostLink {
   readonly #editor = acquireVsCodeApi<PageState>();
-  /** A page is built again after a reload, and when its tab moves to another window. */
-  readonly isFirstShowing = !this.#editor.getState();
+
   readonly #answers = new Map<number, (chips: readonly Chip[]) => void>();
   #lastRequest = 0;
   #unanswered = 0;
 
-  constructor(onMessage: (message: ToForm) => void, onCutOff: (isCutOff: boolean) => void) {
-    this.#remember({});
+  constructor(
+    private readonly onMessage: (message: ToForm) => void,
+    onCutOff: (isCutOff: boolean) => void,
+  ) {
     onHostMessage<ToForm>(message => {
       if (this.isCutOff) onCutOff(false);
       this.#unanswered = 0;
-      if (message.type === 'saved') this.#acknowledge(message.id, message.fingerprint);
-      else if (message.type === 'answer') this.#answers.get(message.request)?.(message.chips);
-      else onMessage(message);
+      this.#receive(message);
     });
     setInterval(() => {
       if (this.isCutOff) return;
@@ -37,8 +37,15 @@ export class HostLink {
     return this.#unanswered > MISSED_PINGS;
   }
 
+  /** The page comes with its first fields, to spare a trip. They are stale when it is built again, as after a reload. */
+  start(first: ToForm): void {
+    const isFirstShowing = !this.#editor.getState();
+    this.post({ type: 'ready', needsFields: !isFirstShowing });
+    if (isFirstShowing) this.#receive(first);
+  }
+
   post(message: FromForm): void {
-    if (message.type === 'edit') this.#remember({ unsaved: message.fields });
+    if ('fields' in message) this.#remember(state => afterEdit(state, message.fields));
     this.#editor.postMessage(message);
   }
 
@@ -50,12 +57,14 @@ export class HostLink {
     );
   }
 
-  #acknowledge(id: string, stored: string): void {
-    const unsaved = this.#editor.getState()?.unsaved;
-    this.#remember({ id, stored, unsaved: unsaved && !stored.startsWith(fingerprint(unsaved)) ? unsaved : undefined });
+  #receive(message: ToForm): void {
+    if (message.type === 'answer') return this.#answers.get(message.request)?.(message.chips);
+    if (message.type === 'saved') return this.#remember(state => afterSave(state, message.id, message.fingerprint));
+    if (message.type === 'load') this.#remember(state => afterLoad(state, message.id, message.fingerprint));
+    this.onMessage(message);
   }
 
-  #remember(changes: PageState): void {
-    this.#editor.setState({ ...this.#editor.getState(), ...changes });
+  #remember(change: (state: PageState) => PageState): void {
+    this.#editor.setState(change(this.#editor.getState() ?? {}));
   }
 }

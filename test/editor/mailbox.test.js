@@ -16,11 +16,10 @@ const rowMenu = (name, label) => editor.menu(row(name), label);
 const statusBar = () => editor.page.locator('.statusbar-item[id*="sendoff.outbox"]');
 const showView = () => editor.command('sendoff.mail.focus');
 const formClosed = () => editor.page.locator('iframe.webview').waitFor({ state: 'detached' });
-const savedDraft = () =>
+const savedBody = () =>
   editor
     .stored('drafts')
-    .map(id => JSON.parse(fs.readFileSync(path.join(editor.store, 'drafts', id, 'draft.json'))))[0];
-const savedBody = () => savedDraft()?.body;
+    .map(id => JSON.parse(fs.readFileSync(path.join(editor.store, 'drafts', id, 'draft.json'))).body)[0];
 
 /** Puts a file in the place of one of the store's folders. Gives the function that undoes it. */
 function block(area) {
@@ -46,10 +45,7 @@ inTheEditor('stored mail', () => {
     const server = await useServer();
     const file = scratchFile('notes.txt', 'kept');
     const form = await newForm(editor, { subject: 'Half', attachments: [file] });
-    await form.fill({ To: 'ann@example.test' });
-    // If a reload cuts off the news of an earlier save too, the form keeps both versions, as two drafts.
-    await until(() => savedDraft()?.to.length === 1);
-    await form.fill({ Message: 'Half a thou' });
+    await form.fill({ To: 'ann@example.test', Message: 'Half a thou' });
     fs.rmSync(file);
     await editor.restart();
     const restored = await currentForm(editor);

@@ -6,7 +6,7 @@ import type { Mailbox } from '../../message/address';
 import { OpenDraft } from '../../office/open-draft';
 import { TextFiles } from '../../office/text-files';
 import type { Drafts, SavedDraft } from '../../store/drafts';
-import { fingerprint } from '../../webview/contract';
+import { fingerprint, isOwnVersion } from '../../webview/page-state';
 import { PAGE_OPTIONS } from '../page';
 import { folderOf } from '../workspace';
 import { Composer, type FormNeeds, type Opening } from './composer';
@@ -80,9 +80,10 @@ export class Composers {
   }
 
   /** After a reload or a restart, the editor brings the tab back, the store its content, and the page what came since. */
-  async restore(panel: vscode.WebviewPanel, state: unknown): Promise<void> {
+  async restore(panel: vscode.WebviewPanel, kept: unknown): Promise<void> {
     const { drafts } = this.needs;
-    const { id, stored, unsaved } = readPageState(state);
+    const state = readPageState(kept);
+    const { id, unsaved } = state;
     const editable = id ? await drafts.read(id) : undefined;
     const saved = editable ?? (id ? await drafts.read(id, 'outbox') : undefined);
     const inEditor = editable && (await this.#leftInEditor(editable));
@@ -90,17 +91,18 @@ export class Composers {
     const typed = { ...(saved?.draft ?? newDraft()), ...unsaved };
     const hasNews = unsaved && (!saved || fingerprint(typed) !== fingerprint(saved.draft));
 
-    if (isFree && (!hasNews || (editable && fingerprint(editable.draft) === stored))) {
+    if (isFree && (!hasNews || (editable && isOwnVersion(state, editable.draft)))) {
       const draft = this.#reopen(saved, editable ? 'written' : 'posted');
       if (hasNews) draft.edit(typed);
       return this.#add(panel, draft, { inEditor }).start();
     }
-    if (id && !hasNews) return void panel.dispose();
+    const wasStored = Boolean(saved ?? state.stored);
+    if (wasStored && !hasNews) return void panel.dispose();
     // The stored draft has gone its own way meanwhile, and neither text may replace the other.
     const draft = new OpenDraft(drafts, newDraft(), saved?.folder ?? folderOf()?.toString());
     if (hasNews) draft.edit({ ...typed, attachments: [] });
     const composer = this.#add(panel, draft);
-    if (id) composer.show({ tone: 'warning', text: CHANGED_MEANWHILE });
+    if (wasStored) composer.show({ tone: 'warning', text: CHANGED_MEANWHILE });
     await composer.start(editable?.draft.attachments);
   }
 

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { FORMATS, RECIPIENT_FIELDS } from '../../draft/draft';
-import type { FromForm, PageState } from '../../webview/contract';
+import type { FromForm } from '../../webview/contract';
+import type { PageState } from '../../webview/page-state';
 
 const text = v.string();
 const texts = v.array(text);
@@ -42,7 +43,7 @@ const Message: v.GenericSchema<FromForm> = v.variant('type', [
   v.object({ type: v.literal('openLink'), url: text }),
 ]);
 
-const State = v.partial(v.object({ id: text, stored: text, unsaved: Fields }));
+const State = v.partial(v.object({ id: text, stored: text, offered: texts, unsaved: Fields }));
 
 export const readPageState = (state: unknown): PageState => v.parse(v.fallback(State, {}), state);
 

@@ -8,7 +8,8 @@ import { isInOutbox } from '../../office/draft-life';
 import type { OpenDraft } from '../../office/open-draft';
 import type { Report } from '../../office/send-flow';
 import type { Store } from '../../store/store';
-import { changeFrom, fingerprint, type Fields, type FileRow, type Marks, type ToForm } from '../../webview/contract';
+import { changeFrom, type Fields, type FileRow, type Marks, type ToForm } from '../../webview/contract';
+import { fingerprint } from '../../webview/page-state';
 import { loadPage } from '../page';
 import { openAttachment } from './attachments';
 
@@ -120,9 +121,11 @@ export class FormPage {
   }
 
   #loadMessage(): ToForm {
-    const { account, from, to, cc, bcc, subject, body, format } = this.draft.content;
+    const { content, lastingId: id } = this.draft;
+    const { account, from, to, cc, bcc, subject, body, format } = content;
     const fields: Fields = { account, from, to, cc, bcc, subject, body: this.form.isInEditor ? '' : body, format };
-    return { type: 'load', fields, marks: this.#marks(), takesFocus: !this.form.isInEditor && !this.form.isGlance };
+    const takesFocus = !this.form.isInEditor && !this.form.isGlance;
+    return { type: 'load', id, fingerprint: fingerprint(content), fields, marks: this.#marks(), takesFocus };
   }
 
   #marks(): Marks {

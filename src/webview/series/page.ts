@@ -1,11 +1,11 @@
-import { button, element, onHostMessage } from '../dom';
+import { button, element, onHostMessage, pageData } from '../dom';
 import { NoticeBar } from '../notice-bar';
 import type { Fields, FromSeries, Start, ToSeries } from './contract';
 import { MessageList } from './message-list';
 
 const editor = acquireVsCodeApi();
 const post = (message: FromSeries) => editor.postMessage(message);
-const start = JSON.parse(document.getElementById('data')?.textContent ?? '') as Start;
+const start = pageData<Start>();
 
 const input = (id: keyof Fields, attributes: Record<string, string> = {}) =>
   element('input', { id, class: 'box', spellcheck: 'false', ...attributes });
