@@ -39,7 +39,7 @@ const LAYERS = {
     ...ABOVE_THE_WIRE,
     'office',
     'webview/contract',
-    'webview/page-state',
+
     'webview/series/contract',
     'webview/reader-contract',
     'index',

@@ -7,16 +7,16 @@ import { readPreferences } from './preferences';
 import { describeServer, type Profile } from './profile';
 import { providerForServer } from './providers';
 import { needsSecret, secretCommand, serverIdentity, type SecretCommand } from './read-profile';
+import { detours } from './route-changes';
+import type { Secret } from './secret-source';
 import type { Memory, PasswordRequest, Questions, Secrets, SettingsFor } from './surroundings';
-import { detours, Trust } from './trust';
+import { Trust } from './trust';
 
 /**
  * `asked`: the user wants this now, and may be prompted. `unattended`: a queued message; no prompt.
  * `early`: the form's login ahead of time; no prompt, and no command either, since a command may prompt.
  */
 export type Occasion = 'asked' | 'unattended' | 'early';
-
-type Secret = Pick<Account, 'password' | 'accessToken'>;
 
 interface StoredPassword {
   readonly password: string;
@@ -154,16 +154,14 @@ export class Credentials {
     return secret;
   }
 
-  async #confirmRoute(profile: Profile, occasion: Occasion): Promise<void> {
-    const unconfirmed = await this.trust.unconfirmed(profile);
-    if (unconfirmed.length > 0) {
+  #confirmRoute(profile: Profile, occasion: Occasion): Promise<void> {
+    return this.trust.confirm(profile, async unconfirmed => {
       const who = profile.workspaceChanges.length > 0 ? 'This workspace changes' : 'Your settings have changed';
       const change = `${who} how ${describeServer(profile)} is reached or trusted`;
       if (occasion !== 'asked') throw unavailable(`${change}, and you have not confirmed that.`);
       const detail = `${unconfirmed.join('\n')}\n\nWhoever wrote these settings could use them to read your password or token.`;
       if (!(await this.around.questions.choose(`${change}.`, detail, 'Use These Settings'))) throw cancelled();
-    }
-    await this.trust.confirm(profile);
+    });
   }
 
   async #stored(account: ResolvedAccount): Promise<StoredPassword | undefined> {

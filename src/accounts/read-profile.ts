@@ -1,8 +1,9 @@
-import { defaultSender, overlay, proxyForDisplay, resolveAccount, type ResolvedAccount } from '../mail/account';
+import { defaultSender, overlay, resolveAccount, type ResolvedAccount } from '../mail/account';
 import { MailError } from '../mail/mail-error';
 import { parseAddressList } from '../message/address-list';
 import type { ImapSettings, Profile } from './profile';
 import { providerForServer } from './providers';
+import { routeChanges } from './route-changes';
 import { accountLayers, accountNames, type AccountSettings, type Settings } from './settings';
 
 export type SecretCommand = {
@@ -48,7 +49,7 @@ export function readProfile(
     signature: merged.signature,
     imap,
     handOver: merged.handOver,
-    workspaceChanges: routeChanges({ account, imap }, own),
+    workspaceChanges: routeChanges({ account, imap }, own, imapOf(own, account)),
     workspaceHost: isForeign || undefined,
   };
 }
@@ -112,16 +113,20 @@ function imapOf(
 
 function userAccountFor(settings: Settings, account: ResolvedAccount): AccountSettings | undefined {
   const own = { user: settings.user, workspace: {} };
-  return accountNames(own)
-    .flatMap(name => {
+  // Where a Graph account names no user, any layer's From stands in for one, and it is still the same account.
+  const from = account.adapter === 'graph' && account.from;
+  const find = (changes: AccountSettings) =>
+    accountNames(own).flatMap(name => {
       try {
         const fields = accountLayers(own, name).user;
-        return serverIdentity(accountOf(fields, 'local')) === serverIdentity(account) ? [fields] : [];
+        return serverIdentity(accountOf({ ...fields, ...changes }, 'local')) === serverIdentity(account)
+          ? [fields]
+          : [];
       } catch {
         return []; // A mistake in another account is reported when that one is used.
       }
-    })
-    .at(0);
+    });
+  return find({})[0] ?? (from ? find({ from })[0] : undefined);
 }
 
 /** A Microsoft token is good for the mailbox whoever holds it, so a repository may not point it elsewhere. */
@@ -130,19 +135,4 @@ function requireMicrosoftServer(account: ResolvedAccount, settings: Settings): v
   if (userAccountFor(settings, account)?.signIn === 'microsoft') return;
   const message = `Microsoft sign-in is not used with ${account.host} on a workspace's word. Put that account in your user settings.`;
   throw new MailError('config', message, { setting: 'host' });
-}
-
-/** How the way to the server differs from what the user alone would have for it. */
-function routeChanges({ account, imap }: Pick<Profile, 'account' | 'imap'>, own: AccountSettings): string[] {
-  const security = own.security ?? resolveAccount({ port: account.port }).security;
-  const differs = (value: string | undefined, expected: string | undefined) => (value || '') !== (expected || '');
-  return [
-    account.security !== security && `security: ${account.security}`,
-    differs(account.caFile, own.caFile) && `CA file: ${account.caFile || 'none'}`,
-    differs(account.proxy, own.proxy) && `proxy: ${proxyForDisplay(account.proxy || 'none')}`,
-    differs(account.graphUrl, own.graphUrl) && `Graph endpoint: ${account.graphUrl || 'Microsoft’s'}`,
-    imap &&
-      differs(JSON.stringify(imap), JSON.stringify(imapOf(own, account))) &&
-      `IMAP server: ${imap.host}:${imap.port}`,
-  ].filter(change => typeof change === 'string');
 }

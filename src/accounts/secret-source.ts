@@ -1,12 +1,12 @@
 // Where a run of the command gets its secret. It has no secret storage and no memory of what the user has confirmed,
 // so it shares the editor's two rules, `secretCommand` and `Profile.workspaceChanges`, and adds one for loose secrets.
 import type { Account, ResolvedAccount } from '../mail/account';
+import { isBuiltInAdapter } from '../mail/adapter-registry';
 import type { Profile } from './profile';
 import { needsSecret, secretCommand, type SecretCommand } from './read-profile';
 import { accountLayers, type AccountSettings, type Settings } from './settings';
 
 const SERVER_FIELDS = ['host', 'port', 'security', 'user', 'caFile', 'proxy'] as const;
-const BUILT_IN = ['smtp', 'local', 'sendmail', 'graph'];
 
 export type Secret = Pick<Account, 'password' | 'accessToken'>;
 
@@ -33,8 +33,7 @@ export const hasServer = ({ adapter, host }: ResolvedAccount): boolean => adapte
 export function secretSource(settings: Settings, profile: Profile, own: OwnWord): SecretSource {
   const { account, workspaceChanges } = profile;
   const { user, workspace } = accountLayers(settings, profile.name);
-  const isUsersAdapter =
-    !BUILT_IN.includes(account.adapter) && account.adapter === (own.fields.adapter ?? user.adapter);
+  const isUsersAdapter = !isBuiltInAdapter(account.adapter) && account.adapter === (own.fields.adapter ?? user.adapter);
   if (!needsSecret(account) && !isUsersAdapter) return { kind: 'not-needed' };
 
   // A secret from a flag, a variable or the prompt is bound to no server, so a workspace may not even choose one for it.

@@ -1,8 +1,9 @@
-import { proxyForDisplay, resolveAccount, type ResolvedAccount } from '../mail/account';
+import type { ResolvedAccount } from '../mail/account';
 import type { CertificateSummary } from '../mail/mail-error';
 import { digest } from './digest';
 import { describeServer, type Profile } from './profile';
 import { serverIdentity } from './read-profile';
+import { detours, isEndpointChange } from './route-changes';
 import type { Memory, Questions } from './surroundings';
 
 /** What the user has said about one server and user. */
@@ -28,15 +29,15 @@ export class Trust {
 
   /** What the user has yet to see of this route, whichever layer of the settings made it so. */
   async unconfirmed(profile: Profile): Promise<readonly string[]> {
-    const { routes = [], complete } = this.#said(profile.account);
-    if (routes.includes(await routeDigest(profile))) return [];
-    if (profile.workspaceChanges.length > 0) return profile.workspaceChanges;
-    return complete ? detours(profile) : [];
+    return this.#unseen(profile, await routeDigest(profile));
   }
 
-  async confirm(profile: Profile): Promise<void> {
-    const { routes = [], complete } = this.#said(profile.account);
+  /** `ask` is shown what is unconfirmed, and may throw. What counts is the CA file as it was before the question. */
+  async confirm(profile: Profile, ask?: (unconfirmed: readonly string[]) => Promise<void>): Promise<void> {
     const route = await routeDigest(profile);
+    const unconfirmed = this.#unseen(profile, route);
+    if (unconfirmed.length > 0) await ask?.(unconfirmed);
+    const { routes = [], complete } = this.#said(profile.account);
     const isOwn = profile.workspaceChanges.length === 0;
     if (routes.includes(route) && (complete || !isOwn)) return;
     await this.#update(profile.account, { routes: [...new Set([...routes, route])], complete: complete || isOwn });
@@ -44,6 +45,13 @@ export class Trust {
 
   async forget(account: ResolvedAccount): Promise<void> {
     await this.memory.update(serverIdentity(account), undefined);
+  }
+
+  #unseen(profile: Profile, route: string): readonly string[] {
+    const { routes = [], complete } = this.#said(profile.account);
+    if (routes.includes(route)) return [];
+    if (profile.workspaceChanges.length > 0) return profile.workspaceChanges;
+    return complete ? detours(profile) : [];
   }
 
   #said(account: ResolvedAccount): Said {
@@ -55,20 +63,10 @@ export class Trust {
   }
 }
 
-/** How a route differs from the direct one, which never needs confirming. */
-export function detours({ account, imap }: Pick<Profile, 'account' | 'imap'>): string[] {
-  return [
-    account.security !== resolveAccount({ port: account.port }).security && `security: ${account.security}`,
-    account.caFile && `CA file: ${account.caFile}`,
-    account.proxy && `proxy: ${proxyForDisplay(account.proxy)}`,
-    imap && `IMAP server: ${imap.host}:${imap.port}`,
-  ].filter(detour => typeof detour === 'string' && detour !== '') as string[];
-}
-
 /** The CA file counts by its content: a repository can change that without changing a setting. */
 async function routeDigest({ account, imap, workspaceChanges }: Profile): Promise<string> {
   const { readAuthorities } = await import('../mail/route');
-  const endpoint = workspaceChanges.filter(change => change.startsWith('Graph'));
+  const endpoint = workspaceChanges.filter(isEndpointChange);
   return digest([account.security, await readAuthorities(account), account.proxy, imap?.host, imap?.port, ...endpoint]);
 }
 

@@ -10,10 +10,9 @@ import { accountFromEnvironment, overlay, resolveAccount } from '../mail/account
 import type { MailAdapter } from '../mail/adapter';
 import { Mail } from '../mail/mail';
 import { MailError, messageOf } from '../mail/mail-error';
+import { printable } from '../message/one-line';
 import { accountFromFlags } from './account-flags';
 import type { ChoiceFlags, ChosenAccount } from './chosen-account';
-
-export type { ChosenAccount };
 
 /**
  * Flags win over the environment, that over the nearest workspace's settings, and those over the user's own. Where they
@@ -95,8 +94,6 @@ async function ask(profile: Profile, origin: string | undefined) {
     cure: `Set SENDOFF_PASSWORD, give --password-command, set sendoff.passwordCommand in ${userSettingsFile()}, or run this in a terminal.`,
   });
 }
-
-const printable = (text: string) => text.replace(/\p{Cc}/gu, ' ');
 
 /** Only the user may name a module. Its default export, or the module itself, is the adapter. */
 async function loadOwnAdapter(

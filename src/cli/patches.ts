@@ -7,7 +7,8 @@ import { askGit } from '../git/run-git';
 import { cancelled, MailError, messageOf } from '../mail/mail-error';
 import { formatMailbox, type Mailbox } from '../message/address';
 import { readTextFile } from '../message/decode-text';
-import { openShelves } from '../office/shelves';
+import { printable } from '../message/one-line';
+import { openShelves } from '../store/shelves';
 import { branchOf, commitsIn, spanOf, unpublishedCommits } from '../series/commits';
 import { recallChoices, rememberRound } from '../series/memory';
 import { OwnOutbox } from '../series/own-outbox';
@@ -17,8 +18,9 @@ import { subjectsLeft } from '../series/progress';
 import { openProject, type Project } from '../series/project';
 import type { Attempt } from '../store/dispatcher';
 import type { Entry } from '../store/outbox';
-import { chooseAccount, type ChosenAccount } from './account';
+import { chooseAccount } from './account';
 import { ACCOUNT_FLAGS } from './account-flags';
+import type { ChosenAccount } from './chosen-account';
 import { interruptible } from './deliver';
 import { EXIT, UsageError } from './exit-code';
 import { flag, numberFlag, parseCommandLine, text, texts, type Flags } from './flags';
@@ -120,7 +122,6 @@ async function requestOf(
 }
 
 /** Commits come from other people too, and must not steer the terminal. */
-const printable = (line: string) => line.replace(/\p{Cc}/gu, ' ');
 const listed = (lines: readonly string[]) => lines.map(line => `\n  ${printable(line)}`).join('');
 
 function describe({ sender, messages, warnings, rehearsal }: Plan, { programs }: Project): string {

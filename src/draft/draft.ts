@@ -1,5 +1,6 @@
 import { expandGroups, type Groups } from '../message/groups';
 import type { Attachment, EmailMessage } from '../mail/email-message';
+import type { Edits } from './edits';
 
 export const FORMATS = ['markdown', 'text', 'html'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -28,6 +29,7 @@ export interface Draft {
   readonly writtenBy?: string;
   /** What the user should hear before it goes, such as the parts of a file that were left out. */
   readonly notes?: readonly string[];
+  readonly edits?: Edits;
 }
 
 export const RECIPIENT_FIELDS = ['to', 'cc', 'bcc'] as const;

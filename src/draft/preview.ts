@@ -2,7 +2,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Draft } from './draft';
 import { attachmentName, attachmentType, type Attachment } from '../message/attachment';
-import { escapeHtml } from '../message/markup';
+import { preformatted } from '../message/markup';
 import { runJob } from '../message/worker/run-job';
 
 /** Past these, handing the preview to its page would hold typing up. The message is sent whole all the same. */
@@ -46,7 +46,7 @@ export async function previewOf(
       listed(image, 'path' in image ? path.relative(draft.baseDir ?? '', image.path) : image.filename),
     ),
   ]);
-  const page = html ?? (text === undefined ? '<p>This message is too long to preview.</p>' : plainPage(text));
+  const page = html ?? (text === undefined ? '<p>This message is too long to preview.</p>' : preformatted(text));
   return { html: await withImages(page, [...draft.attachments, ...images], MAX_PREVIEWED_IMAGES), files };
 }
 
@@ -62,9 +62,6 @@ function bodyOf({ format, body, baseDir, attachments }: Draft, maxLength: number
   // A new form shows its empty preview without loading the parser.
   return runJob('previewBody', body, { format: /\S/.test(body) ? format : 'text', baseDir, cids, maxLength }, signal);
 }
-
-const plainPage = (text: string) =>
-  `<pre style="white-space:pre-wrap;unicode-bidi:plaintext">${escapeHtml(text)}</pre>`;
 
 /** A page cannot load `cid:`, so those images become data, up to `room` bytes of them. */
 export async function withImages(html: string, attachments: readonly Attachment[], room = Infinity): Promise<string> {

@@ -1,5 +1,6 @@
 // The subject that a document suggests for itself.
 import { htmlToText } from '../message/body/html-text';
+import { oneLine } from '../message/one-line';
 
 /** A title stands at the top, so a long document need not be parsed. */
 const TOP = 16 * 1024;
@@ -38,5 +39,3 @@ export function htmlTitle(html: string): string {
 
 const words = (text: string) =>
   oneLine(text.replace(TAG, tag => (tag.startsWith('<br') ? ' ' : '')).replaceAll('\0', ''));
-
-const oneLine = (text: string) => text.replace(/\s+/g, ' ').trim();

@@ -9,7 +9,7 @@ import type { HandOver } from '../office/hand-over';
 import type { Notices } from '../office/notices';
 import { PostOffice } from '../office/post-office';
 import type { Forms } from '../office/proposals';
-import { openShelves } from '../office/shelves';
+import { openShelves } from '../store/shelves';
 import type { Target } from '../office/target';
 import { microsoftSignIn } from './accounts/microsoft';
 import { remedies } from './accounts/remedies';

@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
-import os from 'node:os';
 import path from 'node:path';
+import { inScratchFolder } from '../system/scratch-folder';
 import { askGit, git } from './run-git';
 
 export interface Patch {
@@ -39,10 +39,9 @@ export async function stagedPatch(root: string): Promise<Patch | undefined> {
 }
 
 /** All that is not committed, new files too. They are entered in a copy of the index, so the user's stays as it is. */
-export async function workingPatch(root: string): Promise<Patch | undefined> {
-  const folder = await fs.mkdtemp(path.join(os.tmpdir(), 'sendoff-'));
-  const env = { GIT_INDEX_FILE: path.join(folder, 'index') };
-  try {
+export function workingPatch(root: string): Promise<Patch | undefined> {
+  return inScratchFolder(async folder => {
+    const env = { GIT_INDEX_FILE: path.join(folder, 'index') };
     const index = path.resolve(root, (await askGit(root, ['rev-parse', '--git-path', 'index'])) ?? '');
     // Git compares the index's own date with each file's to spot edits made in the same instant.
     await fs.cp(index, env.GIT_INDEX_FILE, { preserveTimestamps: true }).catch((error: NodeJS.ErrnoException) => {
@@ -52,10 +51,8 @@ export async function workingPatch(root: string): Promise<Patch | undefined> {
     const base =
       (await askGit(root, ['rev-parse', '--verify', 'HEAD'])) ??
       (await askGit(root, ['hash-object', '-t', 'tree', '--stdin']));
-    return await diffPatch(root, 'working-changes.patch', [base ?? 'HEAD', '--'], env);
-  } finally {
-    await fs.rm(folder, { recursive: true, force: true });
-  }
+    return diffPatch(root, 'working-changes.patch', [base ?? 'HEAD', '--'], env);
+  });
 }
 
 async function diffPatch(

@@ -6,8 +6,6 @@ import { SocketFactory } from '../net/socket-factory';
 import { loopbackCertificate } from './certificate';
 import { InboxSession, type CaughtMessage } from './inbox-session';
 
-export type { CaughtMessage };
-
 const MAX_SIZE = 64 * 1024 * 1024;
 const MAX_CONNECTIONS = 100;
 

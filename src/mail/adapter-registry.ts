@@ -8,6 +8,8 @@ const BUILT_IN = new Map<string, () => Promise<MailAdapter>>([
   ['graph', async () => (await import('./adapters/graph')).graphAdapter],
 ]);
 
+export const isBuiltInAdapter = (name: string): boolean => BUILT_IN.has(name);
+
 const loaded = new Map<string, MailAdapter>();
 
 export function registerAdapter(name: string, adapter: MailAdapter): void {

@@ -7,8 +7,6 @@ import { splitItems, type Item } from './address-items';
 import { joinNames } from './address-names';
 import { InputError } from './input-error';
 
-export type { ListEntry };
-
 type IsGroup = (name: string) => boolean;
 
 /** By far the most common lists, with nothing to split or clean. They spare a send the compiling of all the rest. */

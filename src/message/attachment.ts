@@ -160,6 +160,6 @@ async function* readFile(file: string, size: number): AsyncGenerator<Buffer> {
   }
 }
 
-function unreadable(file: string, cause: unknown): InputError {
+export function unreadable(file: string, cause: unknown): InputError {
   return new InputError(`Could not attach ${file}: ${fileReason(cause)}. Check the file, or leave it out.`, { cause });
 }

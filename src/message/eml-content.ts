@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import libmime from 'libmime';
 import { declaredCharset, decodeLabelled } from './decode-text';
-import { escapeHtml } from './markup';
+import { preformatted } from './markup';
 import { contentOf, rawHeaders, type MimePart } from './mime-tree';
 
 export interface ParsedAttachment {
@@ -76,7 +76,7 @@ function bestOf(bodies: readonly Body[]): Body {
 function joined(bodies: readonly Body[]): Body {
   const pieces = bodies.filter(({ text, html }) => text?.trim() || html);
   if (pieces.length < 2) return pieces[0] ?? {};
-  const asHtml = ({ text = '', html }: Body) => html ?? `<pre style="white-space:pre-wrap">${escapeHtml(text)}</pre>`;
+  const asHtml = ({ text = '', html }: Body) => html ?? preformatted(text);
   return {
     text: pieces.every(({ text }) => text) ? pieces.map(({ text }) => text).join('\n') : undefined,
     html: pieces.some(({ html }) => html) ? pieces.map(asHtml).join('\n') : undefined,

@@ -2,6 +2,7 @@ import { buildHeaderParam, encodeWord, quoteString } from 'nodemailer/lib/mime-f
 import type { Mailbox } from './address';
 import { InputError } from './input-error';
 import { formatSize, MAX_HEADER_VALUE } from './limits';
+import { oneLine } from './one-line';
 
 /** RFC 2047 2 allows 76 on a line with encoded words; RFC 5322 2.1.1 advises 78 for any other. */
 const LINE = 76;
@@ -30,7 +31,7 @@ export function textHeader(name: string, value: string): string {
 
 /** A value that programs read, and that therefore must not be encoded. */
 export function plainHeader(name: string, value: string): string {
-  const text = withinLimit(name, value).replace(/\s+/g, ' ').trim();
+  const text = oneLine(withinLimit(name, value));
   const foreign = /[^ -~]/u.exec(text)?.[0];
   if (foreign)
     throw new InputError(`The ${name} header may hold only ASCII, and has ${JSON.stringify(foreign)}. Correct it.`);

@@ -1,15 +1,18 @@
 // Putting someone's text into Markdown or HTML so that it stays text.
 import { typedBackslashes } from './markdown/backslashes';
+import { oneLine } from './one-line';
 
 export function escapeHtml(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;');
 }
 
+/** Plain text as HTML that keeps its lines, each in its own direction. */
+export const preformatted = (text: string): string =>
+  `<pre style="white-space:pre-wrap;unicode-bidi:plaintext">${escapeHtml(text)}</pre>`;
+
 /** One line of prose. Only what could act is escaped, since the source is also the mail's plain-text part. */
 export function escapeMarkdown(text: string): string {
-  const escaped = text
-    .replace(/\s+/g, ' ')
-    .trim()
+  const escaped = oneLine(text)
     .replace(/[\\`*[\]<|~]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|&(?=#?\w+;)/gu, '\\$&')
     .replace(/^[#>+=-]/, '\\$&')
     .replace(/^(\d+)([.)])(?= )/, '$1\\$2');

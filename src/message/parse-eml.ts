@@ -8,8 +8,6 @@ import { readContent, type MessageContent } from './eml-content';
 import { InputError } from './input-error';
 import { rawHeaders, readMimeTree, type MimePart } from './mime-tree';
 
-export type { ParsedAttachment } from './eml-content';
-
 export interface ParsedMessage extends MessageContent {
   readonly from: string;
   readonly to: string[];

@@ -1,7 +1,6 @@
-import { PLACES, PRIVATE_KEY_END, PRIVATE_KEY_START, TOKENS, type SecretForm } from './secret-forms';
+import { PLACES, PRIVATE_KEY_START, TOKENS, type SecretForm } from './secret-forms';
 import { findSettings, isStandIn } from './secret-settings';
 
-export { PRIVATE_KEY_END, PRIVATE_KEY_START };
 export const MASK = '[masked]';
 
 interface Span {

@@ -1,6 +1,7 @@
 /* eslint-disable no-control-regex -- terminal control sequences are this file's subject */
 import { stripVTControlCharacters } from 'node:util';
-import { MASK, maskSecrets, PRIVATE_KEY_END, PRIVATE_KEY_START } from '../message/secrets';
+import { PRIVATE_KEY_END, PRIVATE_KEY_START } from '../message/secret-forms';
+import { MASK, maskSecrets } from '../message/secrets';
 
 const OPERATING_SYSTEM_COMMAND = /\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)/g;
 const CURSOR_UP = /\x1b\[(\d*)[AF]/g;

@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as v from 'valibot';
-import { rename } from '../system/busy-files';
+import { digest } from '../accounts/digest';
+import { rewrite } from '../system/busy-files';
 
 const History = v.object({
   passed: v.optional(v.object({ at: v.number(), hash: v.optional(v.string()) })),
@@ -25,17 +25,12 @@ export function afterRun(before: History, exitCode: number, hash?: string, now =
 
 /** One file for each task, so that commands which end together do not overwrite each other's. */
 export function historyFile(folder: string, task: unknown) {
-  const file = path.join(
-    folder,
-    `${createHash('sha256').update(JSON.stringify(task)).digest('hex').slice(0, 32)}.json`,
-  );
+  const file = path.join(folder, `${digest(task)}.json`);
   return {
     read: (): Promise<History> => fs.readFile(file, 'utf8').then(JSON.parse).then(readHistory, readHistory),
     async write(history: History): Promise<void> {
-      const temporary = `${file}.${process.pid}.tmp`;
       await fs.mkdir(folder, { recursive: true, mode: 0o700 });
-      await fs.writeFile(temporary, JSON.stringify(history));
-      await rename(temporary, file);
+      await rewrite(file, JSON.stringify(history));
     },
   };
 }

@@ -1,7 +1,8 @@
 // What the placeholders say. The report has short lines and the verdict first: it is read on a phone.
 import path from 'node:path';
 import type { Format } from '../draft/draft';
-import { codeBlock, escapeHtml, escapeMarkdown } from '../message/markup';
+import { codeBlock, escapeHtml, escapeMarkdown, preformatted } from '../message/markup';
+import { plural } from '../message/plural';
 import { maskSecrets } from '../message/secrets';
 import { clip } from './clean-output';
 import { MAX_FAILURES, placeText } from './failure';
@@ -26,7 +27,6 @@ interface Style {
 
 const numbered: Style['source'] = ({ line, source: { first, lines } }) =>
   lines.map((text, index) => `${first + index === line ? '>' : ' '} ${first + index} | ${text}`).join('\n');
-const preformatted = (text: string) => `<pre style="white-space:pre-wrap">${escapeHtml(text)}</pre>`;
 
 export const STYLES: Record<Format, Style> = {
   text: {
@@ -166,7 +166,6 @@ function sinceWhen({ exitCode, startedAt, seconds, before: { failures, failingSi
   return `It ${exitCode !== 0 ? 'has' : 'had'} been failing for ${since(failingSince)} (${runs}).`;
 }
 
-const plural = (count: number, thing: string) => `${count} ${thing}${count === 1 ? '' : 's'}`;
 const atLeast = (count: number | string, { length }: readonly unknown[]) =>
   `${length >= MAX_FAILURES ? 'at least ' : ''}${count}`;
 

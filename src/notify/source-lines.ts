@@ -3,7 +3,7 @@ import path from 'node:path';
 import { linkerFor } from '../git/permalink';
 import { repositoryFiles, repositoryRoot } from '../git/repository';
 import { decodeText } from '../message/decode-text';
-import { PRIVATE_KEY_START } from '../message/secrets';
+import { PRIVATE_KEY_START } from '../message/secret-forms';
 import { cleanOutput, clip } from './clean-output';
 import type { Place } from './failure';
 

@@ -1,6 +1,7 @@
 import { digest } from '../accounts/digest';
 import type { Memory, Questions } from '../accounts/surroundings';
 import { MailError } from '../mail/mail-error';
+import { printable } from '../message/one-line';
 import { MAX_MAILS, RateLimit, WINDOW_MINUTES } from '../notify/rate-limit';
 import type { Notices } from './notices';
 
@@ -77,7 +78,7 @@ export class Consent {
 
 /** One line for each label that has a value. */
 export const asTerms = (lines: readonly (readonly (string | undefined)[])[]): string[] =>
-  lines.flatMap(([label, value]) => (value ? `${label}: ${value.replace(/\p{Cc}/gu, ' ')}` : []));
+  lines.flatMap(([label, value]) => (value ? `${label}: ${printable(value)}` : []));
 
 const isGranted = (memory: Memory, terms: unknown) => memory.get<string[]>(KEY, []).includes(digest(terms));
 

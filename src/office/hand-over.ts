@@ -1,5 +1,4 @@
 // For those who may not send from the editor: the message goes to a mail app, and the person sends it from there.
-import fs from 'node:fs/promises';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { HandOverWay, Profile } from '../accounts/profile';
@@ -10,16 +9,16 @@ import type { Draft } from '../draft/draft';
 import { withImages } from '../draft/preview';
 import { unsentMessage } from '../draft/unsent';
 import { attachmentName } from '../message/attachment';
-import { escapeHtml } from '../message/markup';
+import { preformatted } from '../message/markup';
 import { parseEml } from '../message/parse-eml';
 import { makeFolder, replaceFile } from '../store/durable-file';
-import { newId, timeKey } from '../store/store';
+import { newId, tidyOlder } from '../store/store';
 import type { PostOffice } from './post-office';
 import type { Report } from './send-flow';
 import { brief } from './wording';
 
 /** The mail app may read the file long after it was opened. */
-const KEPT_FOR = 7 * 86_400_000;
+const DAYS_KEPT = 7;
 
 /** The computer that the person sits at. */
 export interface Desktop {
@@ -47,7 +46,7 @@ export class HandOver {
 
   async #toApp(draft: Draft, profile: Profile, folder: string | undefined): Promise<Report> {
     const message = await this.postOffice.render(draft, profile, folder);
-    await this.#prune();
+    await tidyOlder(this.root, DAYS_KEPT);
     // Plain letters only: the editor opens a file by its URL, which some systems do not decode.
     const name = (
       message.subject
@@ -71,9 +70,7 @@ export class HandOver {
     const inlineOnly = { ...draft, attachments: draft.attachments.filter(isInline) };
     const message = await this.postOffice.render(inlineOnly, profile, folder);
     const { html, text = '', attachments } = await parseEml(await buffer(message.stream()));
-    const shown = html
-      ? await withImages(html, attachments)
-      : `<pre style="white-space:pre-wrap">${escapeHtml(text)}</pre>`;
+    const shown = html ? await withImages(html, attachments) : preformatted(text);
     if (!(await copy(shown, text)))
       return { tone: 'error', text: 'The clipboard did not take the message. Click in the form, and try again.' };
 
@@ -87,11 +84,5 @@ export class HandOver {
         left.length > 0 ? [`The clipboard carries no files. Attach these yourself: ${brief(left, 10)}.`] : undefined,
       actions: Object.fromEntries(links.map(({ place, url }) => [`Open ${place}`, () => this.desktop.openLink(url)])),
     };
-  }
-
-  async #prune(): Promise<void> {
-    const names = await fs.readdir(this.root).catch(() => []);
-    for (const name of names.filter(name => name < timeKey(Date.now() - KEPT_FOR)))
-      await fs.rm(path.join(this.root, name), { recursive: true, force: true }).catch(() => undefined);
   }
 }

@@ -5,7 +5,7 @@ import { progressOf } from '../series/progress';
 import { unlessGone } from '../store/durable-file';
 import { isAtRest, type Entry } from '../store/outbox';
 import { caughtNames } from './new-mail';
-import type { Shelves } from './shelves';
+import type { Shelves } from '../store/shelves';
 import type { Folder } from './target';
 import { brief, describeEntry, formatTime } from './wording';
 

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Draft } from '../draft/draft';
+import { countOf, withEdit, type Edit } from '../draft/edits';
 import type { Attachment } from '../mail/email-message';
 import type { Drafts } from '../store/drafts';
 import { newId } from '../store/store';
@@ -15,7 +16,10 @@ interface Events {
 /** The draft that a form is editing, and its place in the store. Saves run one at a time. */
 export class OpenDraft {
   readonly events = new EventEmitter<Events>();
-  readonly #firstId = newId();
+  /** The draft's last edit when this form got it. */
+  readonly base: Edit | undefined;
+  /** Names this form in the draft's edits, and becomes the id of a draft that has none. */
+  readonly #form = newId();
   #id?: string;
   #life: Life;
   #content: Draft;
@@ -30,6 +34,7 @@ export class OpenDraft {
     readonly folder: string | undefined,
     stored?: { readonly id: string; readonly life: 'written' | 'posted' },
   ) {
+    this.base = content.edits?.at(-1);
     this.#content = content;
     this.#stored = stored && content;
     this.#id = stored?.id;
@@ -43,7 +48,7 @@ export class OpenDraft {
 
   /** `id`, or the one that the first save will give it. */
   get lastingId(): string {
-    return this.#id ?? this.#firstId;
+    return this.#id ?? this.#form;
   }
 
   get life(): Life {
@@ -75,9 +80,16 @@ export class OpenDraft {
     return next !== undefined;
   }
 
-  edit(changes: Partial<Draft>): boolean {
+  /** This form's last edit in a version of the draft. */
+  lastEditIn({ edits }: Draft): Edit {
+    return { form: this.#form, count: countOf(edits, this.#form) };
+  }
+
+  /** `count` is the page's own number for the edit, if it comes from there. */
+  edit(changes: Partial<Draft>, count = this.lastEditIn(this.#content).count): boolean {
     if (!this.move('edit')) return false;
-    this.#content = { ...this.#content, ...changes };
+    const changed = { ...this.#content, ...changes };
+    this.#content = { ...changed, edits: withEdit(changed.edits, { form: this.#form, count }) };
     return true;
   }
 
@@ -149,7 +161,7 @@ export class OpenDraft {
       // If it was taken, so were its files.
       wasTaken
         ? this.drafts.create({ ...before, attachments: added }, this.folder)
-        : this.drafts.create(draft, this.folder, this.#firstId);
+        : this.drafts.create(draft, this.folder, this.#form);
     const saved = kept ?? (await create());
 
     // The user may have typed, or removed a file, meanwhile.

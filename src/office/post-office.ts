@@ -13,14 +13,11 @@ import { asMailError, cancelled, messageOf } from '../mail/mail-error';
 import { expandGroups } from '../message/groups';
 import type { Attempt, AttemptOptions } from '../store/dispatcher';
 import type { Entry, Posting } from '../store/outbox';
-import { runOutbox } from '../store/outbox-runner';
+import { CLOSING_GRACE, runOutbox } from '../store/outbox-runner';
 import { dropShards, shardOf } from '../search/cache';
-import { timeKey } from '../store/store';
+import { keyOfAge } from '../store/store';
 import type { Notices } from './notices';
-import type { Shelves } from './shelves';
-
-/** The editor waits 5 s for an extension that is closing. */
-const CLOSING_GRACE = 4000;
+import type { Shelves } from '../store/shelves';
 
 /** The one road out of the editor: the form, tasks, rules and other extensions all send through here. */
 export class PostOffice {
@@ -181,7 +178,7 @@ export class PostOffice {
     const { retentionDays } = readPreferences(this.settingsFor());
     if (!retentionDays) return;
     await sent.prune(retentionDays);
-    const last = shardOf('sent', timeKey(Math.max(0, Date.now() - retentionDays * 86_400_000)));
+    const last = shardOf('sent', keyOfAge(retentionDays));
     await dropShards(store.root, shard => shard.startsWith('sent') && shard <= last);
   }
 

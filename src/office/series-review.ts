@@ -5,6 +5,7 @@ import { senderFor } from '../accounts/sender';
 import { readGroups, type Settings } from '../accounts/settings';
 import { MailError } from '../mail/mail-error';
 import { formatMailbox, type Mailbox } from '../message/address';
+import { plural } from '../message/plural';
 import { areOnBranch, spanOf, type Span } from '../series/commits';
 import { recallChoices, rememberChoices, type Choices } from '../series/memory';
 import { checkPlan, planSeries, type PlannedMessage } from '../series/plan';
@@ -13,7 +14,7 @@ import { isUntouched } from '../series/progress';
 import { openProject, type Project } from '../series/project';
 import type { Attempt, AttemptOptions } from '../store/dispatcher';
 import type { PostOffice } from './post-office';
-import type { Shelves } from './shelves';
+import type { Shelves } from '../store/shelves';
 
 /** Of each message. A page with more than this is too slow to type in. */
 const SHOWN_LINES = 3000;
@@ -70,7 +71,7 @@ export class SeriesReview {
       : ['No branch is checked out, so the cover letter and the version are not kept.'];
     return {
       sender: formatMailbox(plan.sender),
-      summary: `${counted(plan.messages.length, 'message')} to ${counted(people.size, 'recipient')}, via ${describeServer(profile)}`,
+      summary: `${plural(plan.messages.length, 'message')} to ${plural(people.size, 'recipient')}, via ${describeServer(profile)}`,
       messages: plan.messages.map(shown),
       warnings: [...plan.warnings, ...forgetful],
     };
@@ -117,8 +118,6 @@ function choicesOf({ to, cc, version, cover, prefix, inReplyTo }: Fields): Choic
   const list = (typed: string) => (typed.trim() ? [typed] : []);
   return { to: list(to), cc: list(cc), version: Number(version), cover, prefix, inReplyTo };
 }
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function shown({ to, cc, text, rendered: { subject, envelope } }: PlannedMessage) {
   const names = (people: readonly Mailbox[]) => people.map(formatMailbox).join(', ');

@@ -12,7 +12,7 @@ import { dropShards, shardOf } from '../search/cache';
 import type { Entry } from '../store/outbox';
 import { whenFree } from '../system/busy-files';
 import { caughtNames } from './new-mail';
-import type { Shelves } from './shelves';
+import type { Shelves } from '../store/shelves';
 import type { Folder, Target } from './target';
 import { brief, describeEntry } from './wording';
 

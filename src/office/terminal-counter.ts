@@ -12,6 +12,7 @@ import type { Offer, Wish } from '../relay/protocol';
 import { profileFor } from '../relay/wish';
 import { Continuations, startsSeries } from '../series/continuation';
 import type { Attempt } from '../store/dispatcher';
+import { unlessAborted } from '../system/unless-aborted';
 import { asTerms, type Consent } from './consent';
 import type { PostOffice } from './post-office';
 import { propose, type Forms } from './proposals';
@@ -134,10 +135,8 @@ async function termsOf(
 
 /** A question cannot be taken back, so the command stops waiting for it. A late answer sends nothing. */
 function unlessCancelled(question: Promise<void>, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    if (signal.aborted) reject(cancelled());
-    signal.addEventListener('abort', () => reject(cancelled()), { once: true });
-    question.then(resolve, reject);
+  return unlessAborted(question, signal).catch((error: unknown) => {
+    throw signal.aborted ? cancelled() : error;
   });
 }
 

@@ -1,7 +1,7 @@
 // The programs that a window puts on its terminals' PATH. They run the command with the editor's own Node.
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { rename } from '../system/busy-files';
+import { rewrite } from '../system/busy-files';
 
 /** Each program, and its script in dist/. */
 const PROGRAMS = { sendoff: 'cli.cjs', 'sendoff-sendmail': 'sendmail.cjs' };
@@ -62,8 +62,5 @@ set "SENDOFF_SHIM=%~dpn0"
 
 /** Other windows write the same files, and a shell may be reading one. */
 async function keepFile(file: string, text: string): Promise<void> {
-  if ((await fs.readFile(file, 'utf8').catch(() => '')) === text) return;
-  const temporary = `${file}.${process.pid}.tmp`;
-  await fs.writeFile(temporary, text, { mode: 0o700 });
-  await rename(temporary, file);
+  if ((await fs.readFile(file, 'utf8').catch(() => '')) !== text) await rewrite(file, text, 0o700);
 }

@@ -1,5 +1,6 @@
 // What the index keeps of a message: one line, with tabs between its id, what a result shows, and each searched field.
 import { fold } from '../message/fold';
+import { oneLine } from '../message/one-line';
 
 /** Of a longer text, only the start is searched. */
 export const MAX_SEARCHED = 256 * 1024;
@@ -22,8 +23,6 @@ export interface Searchable {
 export interface Summary extends Pick<Searchable, 'subject' | 'to' | 'time'> {
   readonly preview: string;
 }
-
-const oneLine = (text: string) => text.replace(/\s+/g, ' ').trim();
 
 export function writeRecord(id: string, { subject, from, to, files, body, time }: Searchable): Buffer {
   const text = oneLine(body.slice(0, MAX_SEARCHED));

@@ -2,7 +2,8 @@
 import path from 'node:path';
 import { askGit } from '../git/run-git';
 import { MailError } from '../mail/mail-error';
-import { gitOr, inScratchFolder, NO_HOOKS } from './git-calls';
+import { inScratchFolder } from '../system/scratch-folder';
+import { gitOr, NO_HOOKS } from './git-calls';
 
 /** Tried in turn where the branch tracks nothing, or tracks the user's own copy of it. */
 const MAIN_LINES = ['upstream/HEAD', 'origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];

@@ -5,9 +5,10 @@ import { asBytes, splitMessage, subjectOf, without, type RawMessage } from '../d
 import { AS_PATCH } from '../git/patches';
 import { git } from '../git/run-git';
 import { textHeader } from '../message/headers';
+import { inScratchFolder } from '../system/scratch-folder';
 import type { Span } from './commits';
 import { BLURB_HERE, SUBJECT_HERE, type Cover } from './cover';
-import { gitOr, inScratchFolder } from './git-calls';
+import { gitOr } from './git-calls';
 
 /** Overrules the preferences that would make anything but one plain, unthreaded message of each commit. */
 const PLAIN = ['--no-attach', '--no-thread', '--no-from', '--binary', '--encoding=UTF-8', '--suffix=.patch'];

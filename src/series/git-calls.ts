@@ -1,7 +1,5 @@
 // Git, as a series needs it.
-import fs from 'node:fs/promises';
 import os from 'node:os';
-import path from 'node:path';
 import { git } from '../git/run-git';
 import { MailError, messageOf } from '../mail/mail-error';
 
@@ -20,13 +18,4 @@ export async function gitOr(cure: string, ...call: Parameters<typeof git>): Prom
     throw new MailError('input', { problem: messageOf(cause).replace(/\.?$/, '.'), cure }, { cause });
   });
   return output.toString('latin1');
-}
-
-export async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = await fs.mkdtemp(path.join(os.tmpdir(), 'sendoff-'));
-  try {
-    return await work(folder);
-  } finally {
-    await fs.rm(folder, { recursive: true, force: true });
-  }
 }

@@ -4,9 +4,10 @@ import { MailError } from '../mail/mail-error';
 import { phrase } from '../message/explanation';
 import type { AttemptOptions, Unlock } from '../store/dispatcher';
 import { isAtRest, type Entry } from '../store/outbox';
+import type { Shelves } from '../store/shelves';
 import { rememberRound } from './memory';
 import type { Plan, Request } from './plan';
-import { digestOf, postSeries, resumeSeries, type Resumption, type Shelves } from './posting';
+import { digestOf, postSeries, resumeSeries, type Resumption } from './posting';
 import { isUntouched, progressOf, subjectsLeft, whereItStopped } from './progress';
 
 const IF_UNCERTAIN = 'If it is there, run "sendoff patches --arrived"; if not, "sendoff patches --resend".';

@@ -1,19 +1,12 @@
 // A series on its way through the Outbox.
-import { createHash } from 'node:crypto';
+import { digest } from '../accounts/digest';
 import type { Profile } from '../accounts/profile';
 import { newDraft } from '../draft/draft';
 import { MailError } from '../mail/mail-error';
-import type { Dispatcher } from '../store/dispatcher';
-import type { Drafts } from '../store/drafts';
 import type { Entry, Outbox } from '../store/outbox';
+import type { Shelves } from '../store/shelves';
 import { rememberChoices, rememberRound } from './memory';
 import type { Plan, Request } from './plan';
-
-export interface Shelves {
-  readonly drafts: Drafts;
-  readonly outbox: Outbox;
-  readonly dispatcher: Dispatcher;
-}
 
 /** How a series goes on. A message that may have been sent has either `arrived`, or is one to `resend`. */
 export type Resumption = 'continue' | 'arrived' | 'resend';
@@ -28,9 +21,7 @@ export function requireFaithfulAccount({ account, handOver }: Pick<Profile, 'acc
 
 /** Equal for two requests that ask for the same series. The version is left out: it rises once a message has gone. */
 export function digestOf({ span, choices: { to, cc, cover, prefix, inReplyTo }, from, bcc }: Request): string {
-  return createHash('sha256')
-    .update(JSON.stringify([span.range, to, cc, bcc, from, cover, prefix, inReplyTo]))
-    .digest('hex');
+  return digest([span.range, to, cc, bcc, from, cover, prefix, inReplyTo]);
 }
 
 /** Puts the whole series in the Outbox at once, claimed for the caller. */

@@ -3,8 +3,9 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { asText, type RawMessage } from '../draft/raw-message';
 import { askGit } from '../git/run-git';
+import { inScratchFolder } from '../system/scratch-folder';
 import type { Formatted } from './format';
-import { gitOr, inScratchFolder, withSetting } from './git-calls';
+import { gitOr, withSetting } from './git-calls';
 import type { GitSettings } from './git-settings';
 
 export class Programs {

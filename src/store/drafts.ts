@@ -3,8 +3,8 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Draft } from '../draft/draft';
 import type { Attachment } from '../mail/email-message';
-import { MailError } from '../mail/mail-error';
-import { fileReason } from '../message/input-error';
+import { asMailError } from '../mail/mail-error';
+import { unreadable } from '../message/attachment';
 import { makeFolder, move, replaceFile, tidy, unlessGone } from './durable-file';
 import { DraftRecord } from './records';
 import { newId, serialise, type Store } from './store';
@@ -125,8 +125,6 @@ async function openAttachment(file: string): Promise<fs.FileHandle> {
     if (!(await fs.stat(file)).isFile()) throw new Error('it is a folder or a device, not a file');
     return await fs.open(file);
   } catch (cause) {
-    throw new MailError('input', `Could not attach ${file}: ${fileReason(cause)}. Check the file, or leave it out.`, {
-      cause,
-    });
+    throw asMailError(unreadable(file, cause)) ?? cause;
   }
 }

@@ -8,7 +8,7 @@ const LOOK_EVERY = 10_000;
 /** Time for a window that can unlock a message to take it. */
 const LEFT_TO_OTHERS = 2 * LOOK_EVERY;
 /** The editor waits 5 s for an extension that is closing. */
-const CLOSING_GRACE = 4000;
+export const CLOSING_GRACE = 4000;
 
 export interface RunnerOptions {
   /** Must not prompt: nobody asked for this send just now. */

@@ -54,25 +54,21 @@ export class Outbox {
     const following = series?.following.map(later => ({ ...later, file: `${newId()}.eml` })) ?? [];
     // Parsing keeps only the fields of the format, so no secret can slip in with the account.
     const record = v.parse(OutboxRecord, {
-      ...{
-        status: notBefore === undefined ? 'claimed' : 'queued',
-        owner: thisProcess(),
-        profile,
-        subject,
-        messageId,
-        file,
-        size,
-        envelope,
-      },
-      ...{
-        pending: envelope.recipients,
-        refused: [],
-        partial,
-        attempts: 0,
-        notBefore: start,
-        giveUpAt: start + MAX_AGE,
-        series: series && { ...series, following, position: 0, replacedIds: {} },
-      },
+      status: notBefore === undefined ? 'claimed' : 'queued',
+      owner: thisProcess(),
+      profile,
+      subject,
+      messageId,
+      file,
+      size,
+      envelope,
+      pending: envelope.recipients,
+      refused: [],
+      partial,
+      attempts: 0,
+      notBefore: start,
+      giveUpAt: start + MAX_AGE,
+      series: series && { ...series, following, position: 0, replacedIds: {} },
     });
     const post = async () => {
       await replaceFile(this.store.path('drafts', id, file), message.stream());

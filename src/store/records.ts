@@ -33,6 +33,8 @@ export const DraftRecord = v.object({
   sendAt: v.optional(time),
   /** Who wrote it, if not the user. */
   writtenBy: maybeText,
+  /** See draft/edits.ts. */
+  edits: v.optional(v.pipe(v.array(v.object({ form: text, count: v.number() })), v.readonly())),
   attachments: v.array(v.object({ file: fileName, filename: text, contentType: maybeText, cid: maybeText })),
 });
 

@@ -1,11 +1,12 @@
 // What becomes of an entry after an attempt.
 import type { MailError } from '../mail/mail-error';
 import type { Delivery, OutboxRecord } from './records';
+import { DAY } from './store';
 
 const FIRST_DELAY = 5000;
 const MAX_DELAY = 15 * 60_000;
 const MAX_AGE_DAYS = 3;
-export const MAX_AGE = MAX_AGE_DAYS * 86_400_000;
+export const MAX_AGE = MAX_AGE_DAYS * DAY;
 
 type Changes = Partial<OutboxRecord>;
 
@@ -31,7 +32,8 @@ export function refusalsOf(rejected: MailError['rejected']): Delivery['rejected'
   return rejected.map(({ address, reply }) => ({
     address,
     reply: reply.toString(),
-    temporary: reply.isNegativeTransient(),
+    // RFC 5321 4.5.3.1.10: older servers say this with a permanent code, though the next transaction would take them.
+    temporary: reply.isNegativeTransient() || /^552 (5\.5\.3 |.*too many recipients)/i.test(reply.toString()),
   }));
 }
 

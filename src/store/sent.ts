@@ -5,7 +5,7 @@ import { codeOf, whenFree } from '../system/busy-files';
 import { link, replaceFile } from './durable-file';
 import type { Entry } from './outbox';
 import { RecipientsRecord, SentRecord, type Delivery } from './records';
-import { serialise, timeKey, type Store } from './store';
+import { keyOfAge, serialise, timeKey, type Store } from './store';
 
 const MAX_REMEMBERED = 2000;
 
@@ -61,7 +61,7 @@ export class Sent {
   /** Deletes what is older than that; 0 keeps everything. */
   async prune(days: number): Promise<void> {
     if (!(days > 0)) return;
-    const limit = timeKey(Math.max(0, Date.now() - days * 86_400_000));
+    const limit = keyOfAge(days);
     const old = (await this.#ids()).filter(id => id < limit);
     // Reading first leaves a newer version's files alone.
     for (const id of old) if (await this.read(id)) await this.#delete(id);

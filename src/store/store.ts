@@ -18,7 +18,7 @@ export type Area = (typeof AREAS)[number];
 const CHANGE_MARK = 'changed';
 /** How long to wait for a busy file where there is a good way on without it. */
 export const A_MOMENT = 250;
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 
 /** The folder that all windows share. docs/store.md describes its files. */
 export class Store {
@@ -29,7 +29,7 @@ export class Store {
 
   static async open(root: string): Promise<Store> {
     const store = new Store(root);
-    await store.writing(() => store.#makeAreas());
+    await store.#writing(() => store.#makeAreas());
     return store;
   }
 
@@ -88,7 +88,7 @@ export class Store {
 
   /** Runs a change, tells every window of it, and puts a full or forbidden disk into words. */
   async change<T>(work: () => Promise<T>): Promise<T> {
-    const result = await this.writing(() => this.#makeAreas().then(work));
+    const result = await this.#writing(() => this.#makeAreas().then(work));
     this.announce();
     return result;
   }
@@ -115,10 +115,8 @@ export class Store {
   }
 
   /** Clears away what crashed windows left half made. */
-  async sweep(): Promise<void> {
-    for (const name of await this.names('tmp')) {
-      if (name < timeKey(Date.now() - DAY)) await tidy(this.path('tmp', name));
-    }
+  sweep(): Promise<void> {
+    return tidyOlder(this.path('tmp'), 1);
   }
 
   /**
@@ -134,7 +132,7 @@ export class Store {
     await Promise.all(AREAS.map(area => makeFolder(this.path(area))));
   }
 
-  private async writing<T>(work: () => Promise<T>): Promise<T> {
+  async #writing<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (cause) {
@@ -163,7 +161,16 @@ export const serialise = (record: object): string =>
 /** A time as text that sorts. */
 export const timeKey = (time: number): string => new Date(time).toISOString().replace(/[-:.]/g, '');
 
+/** What is older than so many days has a name that sorts before this. */
+export const keyOfAge = (days: number): string => timeKey(Math.max(0, Date.now() - days * DAY));
+
 export const newId = (): string => `${timeKey(Date.now())}-${randomBytes(4).toString('hex')}`;
+
+/** For a folder whose entries are named by `newId`. */
+export async function tidyOlder(folder: string, days: number): Promise<void> {
+  const names = (await unlessGone(fs.readdir(folder))) ?? [];
+  for (const name of names) if (name < keyOfAge(days)) await tidy(path.join(folder, name));
+}
 
 function parseJson(bytes: Buffer): unknown {
   try {

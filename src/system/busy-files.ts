@@ -29,3 +29,10 @@ export async function whenFree<T>(operation: () => T | Promise<T>, patience = PA
 export function rename(from: string, to: string, patience?: number): Promise<void> {
   return whenFree(() => fs.rename(from, to), patience);
 }
+
+/** Whoever reads the file meanwhile gets all of the old text or all of the new. */
+export async function rewrite(file: string, text: string, mode?: number): Promise<void> {
+  const temporary = `${file}.${process.pid}.tmp`;
+  await fs.writeFile(temporary, text, { mode });
+  await rename(temporary, file);
+}

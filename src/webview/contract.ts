@@ -83,6 +83,22 @@ export interface Marks {
   readonly inEditor?: boolean;
 }
 
+interface Edit {
+  readonly form: string;
+  readonly count: number;
+}
+
+/** What the editor keeps for a page, and gives back after a reload. draft/edits.ts says what is made of it. */
+export interface PageState {
+  readonly id?: string;
+  /** The page has not heard of a first save. */
+  readonly isNew?: boolean;
+  readonly base?: Edit;
+  readonly last?: Edit;
+  /** The fields after `last`, until the page hears that they are stored. */
+  readonly unsaved?: Typed;
+}
+
 /** Addresses are read in the extension, by the code that will send to them. The answer is chips. */
 export type Question =
   | { readonly type: 'parse'; readonly text: string; readonly field: RecipientField }
@@ -120,17 +136,21 @@ export type FromForm =
   | { readonly type: 'act'; readonly action: string }
   | { readonly type: 'openLink'; readonly url: string };
 
-/** The page keeps this, so that the editor can reopen it on the same draft. */
-interface Version {
-  readonly id: string;
-  readonly fingerprint: string;
-}
+/** Each message comes with the count of the page's edits so far. */
+export type Counted = FromForm & { readonly count: number };
 
 export type ToForm =
-  | (Version & { readonly type: 'load'; readonly fields: Fields; readonly marks: Marks; readonly takesFocus: boolean })
+  | {
+      readonly type: 'load';
+      readonly fields: Fields;
+      readonly marks: Marks;
+      readonly takesFocus: boolean;
+      readonly state: PageState;
+    }
   /** `body` comes along when a text editor gives the text back. */
   | { readonly type: 'marks'; readonly marks: Marks; readonly body?: string }
-  | (Version & { readonly type: 'saved' })
+  /** The store has the page's edits up to this count. */
+  | { readonly type: 'saved'; readonly id: string; readonly count: number }
   | { readonly type: 'accounts'; readonly accounts: readonly AccountChoice[] }
   | { readonly type: 'answer'; readonly request: number; readonly chips: readonly Chip[] }
   | { readonly type: 'preview'; readonly html: Change; readonly files: readonly FileRow[]; readonly total: string }

@@ -1,6 +1,5 @@
-import type { Chip, FromForm, Question, ToForm } from './contract';
+import type { Chip, Counted, FromForm, PageState, Question, ToForm } from './contract';
 import { onHostMessage } from './dom';
-import { afterEdit, afterLoad, afterSave, type PageState } from './page-state';
 
 const PING_INTERVAL = 1500;
 /** Counted in pings, not in time, so that a computer that wakes from sleep is not taken for cut off. */
@@ -45,8 +44,10 @@ export class HostLink {
   }
 
   post(message: FromForm): void {
-    if ('fields' in message) this.#remember(state => afterEdit(state, message.fields));
-    this.#editor.postMessage(message);
+    const { last } = this.#state;
+    const count = (last?.count ?? 0) + Number('fields' in message);
+    if ('fields' in message) this.#remember({ last: last && { ...last, count }, unsaved: message.fields });
+    this.#editor.postMessage({ ...message, count } satisfies Counted);
   }
 
   ask(question: Question): Promise<readonly Chip[]> {
@@ -59,12 +60,19 @@ export class HostLink {
 
   #receive(message: ToForm): void {
     if (message.type === 'answer') return this.#answers.get(message.request)?.(message.chips);
-    if (message.type === 'saved') return this.#remember(state => afterSave(state, message.id, message.fingerprint));
-    if (message.type === 'load') this.#remember(state => afterLoad(state, message.id, message.fingerprint));
+    if (message.type === 'saved') {
+      const isAll = message.count >= (this.#state.last?.count ?? 0);
+      return this.#remember({ id: message.id, isNew: false, ...(isAll && { unsaved: undefined }) });
+    }
+    if (message.type === 'load') this.#remember({ base: undefined, ...message.state });
     this.onMessage(message);
   }
 
-  #remember(change: (state: PageState) => PageState): void {
-    this.#editor.setState(change(this.#editor.getState() ?? {}));
+  get #state(): PageState {
+    return this.#editor.getState() ?? {};
+  }
+
+  #remember(changes: PageState): void {
+    this.#editor.setState({ ...this.#state, ...changes });
   }
 }

@@ -4,7 +4,7 @@ import { Credentials } from '../../src/accounts/credentials.ts';
 import { LocalInbox } from '../../src/inbox/local-inbox.ts';
 import { Consent } from '../../src/office/consent.ts';
 import { PostOffice } from '../../src/office/post-office.ts';
-import { openShelves } from '../../src/office/shelves.ts';
+import { openShelves } from '../../src/store/shelves.ts';
 import { later } from './cleanup.js';
 import { scratch } from './scratch.js';
 

@@ -12,7 +12,7 @@ import type { Target } from '../../office/target';
 import type { TextFiles } from '../../office/text-files';
 import type { Sent } from '../../store/sent';
 import type { Store } from '../../store/store';
-import type { Chip, FromForm, Question, Typed } from '../../webview/contract';
+import type { Chip, Counted, Question, Typed } from '../../webview/contract';
 import { coalesce } from '../coalesce';
 import { ask, reportError, runAction } from '../notifications';
 import { openLink } from '../page';
@@ -172,7 +172,7 @@ export class Composer implements Form {
     this.close();
   }
 
-  async #handle(message: FromForm): Promise<unknown> {
+  async #handle(message: Counted): Promise<unknown> {
     // A document can be typed into while a send keeps the draft from following it.
     this.#text.follow();
     switch (message.type) {
@@ -183,14 +183,14 @@ export class Composer implements Form {
       case 'visited':
         return (this.#isGlance = false);
       case 'edit':
-        return this.#edit(this.#own(message.fields));
+        return this.#edit(this.#own(message.fields), message.count);
       case 'send':
       case 'handOver':
-        this.draft.edit(this.#own(message.fields));
+        this.draft.edit(this.#own(message.fields), message.count);
         return this.send(message.type === 'handOver' ? { handOver: message.way } : {});
       case 'sendLater':
       case 'sendAsScheduled':
-        this.draft.edit(this.#own(message.fields));
+        this.draft.edit(this.#own(message.fields), message.count);
         return this.#sendLater(message.type === 'sendAsScheduled');
       case 'unschedule':
         this.#edit({ sendAt: undefined });
@@ -242,8 +242,8 @@ export class Composer implements Form {
     this.#showPreview();
   }
 
-  #edit(changes: Partial<Draft>): boolean {
-    if (!this.draft.edit(changes)) return false;
+  #edit(changes: Partial<Draft>, count?: number): boolean {
+    if (!this.draft.edit(changes, count)) return false;
     // A warning was about the text as it stood.
     if (this.#page.report?.points) this.show();
     this.#page.showTitle();

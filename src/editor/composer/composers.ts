@@ -4,9 +4,9 @@ import { newDraft, type Draft } from '../../draft/draft';
 import { MailError } from '../../mail/mail-error';
 import type { Mailbox } from '../../message/address';
 import { OpenDraft } from '../../office/open-draft';
+import { restoreDraft } from '../../office/restore-draft';
 import { TextFiles } from '../../office/text-files';
 import type { Drafts, SavedDraft } from '../../store/drafts';
-import { fingerprint, isOwnVersion } from '../../webview/page-state';
 import { PAGE_OPTIONS } from '../page';
 import { folderOf } from '../workspace';
 import { Composer, type FormNeeds, type Opening } from './composer';
@@ -66,7 +66,9 @@ export class Composers {
       saved && ((await this.#leftInEditor(saved)) ?? (startsInEditor(saved.draft) && !preserveFocus ? {} : undefined));
     if (this.showing(id)) return this.showing(id)?.reveal(preserveFocus);
     if (!saved) throw new MailError('input', 'That draft is no longer there. Look in the Sendoff view.');
-    this.#add(createPanel(viewColumn, preserveFocus), this.#reopen(saved), { inEditor, isGlance: preserveFocus });
+    const folder = saved.folder ?? folderOf()?.toString();
+    const draft = new OpenDraft(this.needs.drafts, saved.draft, folder, { id, life: 'written' });
+    this.#add(createPanel(viewColumn, preserveFocus), draft, { inEditor, isGlance: preserveFocus });
   }
 
   /** Shows a draft without taking the focus, in place of the last one that was only looked at. */
@@ -80,30 +82,16 @@ export class Composers {
   }
 
   /** After a reload or a restart, the editor brings the tab back, the store its content, and the page what came since. */
-  async restore(panel: vscode.WebviewPanel, kept: unknown): Promise<void> {
-    const { drafts } = this.needs;
-    const state = readPageState(kept);
-    const { id, unsaved } = state;
-    const editable = id ? await drafts.read(id) : undefined;
-    const saved = editable ?? (id ? await drafts.read(id, 'outbox') : undefined);
-    const inEditor = editable && (await this.#leftInEditor(editable));
-    const isFree = saved && !this.showing(saved.id);
-    const typed = { ...(saved?.draft ?? newDraft()), ...unsaved };
-    const hasNews = unsaved && (!saved || fingerprint(typed) !== fingerprint(saved.draft));
-
-    if (isFree && (!hasNews || (editable && isOwnVersion(state, editable.draft)))) {
-      const draft = this.#reopen(saved, editable ? 'written' : 'posted');
-      if (hasNews) draft.edit(typed);
-      return this.#add(panel, draft, { inEditor }).start();
-    }
-    const wasStored = Boolean(saved ?? state.stored);
-    if (wasStored && !hasNews) return void panel.dispose();
-    // The stored draft has gone its own way meanwhile, and neither text may replace the other.
-    const draft = new OpenDraft(drafts, newDraft(), saved?.folder ?? folderOf()?.toString());
-    if (hasNews) draft.edit({ ...typed, attachments: [] });
-    const composer = this.#add(panel, draft);
-    if (wasStored) composer.show({ tone: 'warning', text: CHANGED_MEANWHILE });
-    await composer.start(editable?.draft.attachments);
+  async restore(panel: vscode.WebviewPanel, state: unknown): Promise<void> {
+    const found = await restoreDraft(this.needs.drafts, readPageState(state), {
+      folder: folderOf()?.toString(),
+      isShown: id => this.showing(id) !== undefined,
+    });
+    if (!found) return void panel.dispose();
+    const { draft, editable, attachments, isCopy } = found;
+    const composer = this.#add(panel, draft, { inEditor: editable && (await this.#leftInEditor(editable)) });
+    if (isCopy) composer.show({ tone: 'warning', text: CHANGED_MEANWHILE });
+    await composer.start(attachments);
   }
 
   /** For the form that has the focus, or else for a new message. */
@@ -136,10 +124,6 @@ export class Composers {
     const newer = await this.#textFiles.newerThan(id, savedAt);
     const file = shown ?? newer;
     return file ? { file, isNewer: newer !== undefined } : undefined;
-  }
-
-  #reopen({ id, draft, folder }: SavedDraft, life: 'written' | 'posted' = 'written'): OpenDraft {
-    return new OpenDraft(this.needs.drafts, draft, folder ?? folderOf()?.toString(), { id, life });
   }
 
   #add(panel: vscode.WebviewPanel, draft: OpenDraft, opening: Opening = {}): Composer {

@@ -1,7 +1,6 @@
 import * as v from 'valibot';
 import { FORMATS, RECIPIENT_FIELDS } from '../../draft/draft';
-import type { FromForm } from '../../webview/contract';
-import type { PageState } from '../../webview/page-state';
+import type { Counted, FromForm, PageState } from '../../webview/contract';
 
 const text = v.string();
 const texts = v.array(text);
@@ -43,8 +42,13 @@ const Message: v.GenericSchema<FromForm> = v.variant('type', [
   v.object({ type: v.literal('openLink'), url: text }),
 ]);
 
-const State = v.partial(v.object({ id: text, stored: text, offered: texts, unsaved: Fields }));
+const Count = v.object({ count: v.number() });
+const Edit = v.object({ form: text, ...Count.entries });
+const State = v.partial(v.object({ id: text, isNew: v.boolean(), base: Edit, last: Edit, unsaved: Fields }));
 
 export const readPageState = (state: unknown): PageState => v.parse(v.fallback(State, {}), state);
 
-export const readFormMessage = (message: unknown): FromForm => v.parse(Message, message);
+export const readFormMessage = (message: unknown): Counted => ({
+  ...v.parse(Message, message),
+  ...v.parse(Count, message),
+});

@@ -9,7 +9,6 @@ import type { OpenDraft } from '../../office/open-draft';
 import type { Report } from '../../office/send-flow';
 import type { Store } from '../../store/store';
 import { changeFrom, type Fields, type FileRow, type Marks, type ToForm } from '../../webview/contract';
-import { fingerprint } from '../../webview/page-state';
 import { loadPage } from '../page';
 import { openAttachment } from './attachments';
 
@@ -117,15 +116,16 @@ export class FormPage {
 
   #showSaved(): void {
     const { id, stored } = this.draft;
-    if (id && stored) this.post({ type: 'saved', id, fingerprint: fingerprint(stored) });
+    if (id && stored) this.post({ type: 'saved', id, count: this.draft.lastEditIn(stored).count });
   }
 
   #loadMessage(): ToForm {
-    const { content, lastingId: id } = this.draft;
+    const { content, id, lastingId, base } = this.draft;
     const { account, from, to, cc, bcc, subject, body, format } = content;
     const fields: Fields = { account, from, to, cc, bcc, subject, body: this.form.isInEditor ? '' : body, format };
     const takesFocus = !this.form.isInEditor && !this.form.isGlance;
-    return { type: 'load', id, fingerprint: fingerprint(content), fields, marks: this.#marks(), takesFocus };
+    const state = { id: lastingId, isNew: !id, base, last: this.draft.lastEditIn(content) };
+    return { type: 'load', fields, marks: this.#marks(), takesFocus, state };
   }
 
   #marks(): Marks {

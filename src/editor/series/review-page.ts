@@ -1,3 +1,4 @@
+import * as v from 'valibot';
 import * as vscode from 'vscode';
 import type { Profile } from '../../accounts/profile';
 import { asMailError, messageOf } from '../../mail/mail-error';
@@ -11,6 +12,15 @@ import type { Fields, FromSeries, Start, ToSeries } from '../../webview/series/c
 import { coalesce } from '../coalesce';
 import { reportError, runAction } from '../notifications';
 import { loadPage } from '../page';
+
+const text = v.string();
+const Message: v.GenericSchema<FromSeries> = v.variant('type', [
+  v.object({
+    type: v.picklist(['ready', 'change', 'send', 'rehearse']),
+    fields: v.object({ account: text, to: text, cc: text, prefix: text, version: text, inReplyTo: text, cover: text }),
+  }),
+  v.object({ type: v.literal('action'), action: text }),
+]);
 
 export interface PageNeeds {
   readonly extensionUri: vscode.Uri;
@@ -44,7 +54,9 @@ export class ReviewPage {
       this.#isClosed = true;
       watch.dispose();
     });
-    this.#panel.webview.onDidReceiveMessage((message: FromSeries) => this.#handle(message).catch(reportError));
+    this.#panel.webview.onDidReceiveMessage((message: unknown) =>
+      runAction(() => this.#handle(v.parse(Message, message))),
+    );
     loadPage(this.#panel, needs.extensionUri, 'series', start);
   }
 

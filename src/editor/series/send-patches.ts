@@ -5,7 +5,7 @@ import { MailError } from '../../mail/mail-error';
 import { accountChoices } from '../../office/account-choices';
 import type { PostOffice } from '../../office/post-office';
 import { SeriesReview } from '../../office/series-review';
-import type { Shelves } from '../../office/shelves';
+import type { Shelves } from '../../store/shelves';
 import { describeEntry } from '../../office/wording';
 import { branchOf, unpublishedCommits } from '../../series/commits';
 import { resumeSeries, unfinishedSeries } from '../../series/posting';

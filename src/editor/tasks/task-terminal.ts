@@ -1,5 +1,6 @@
 import { Writable } from 'node:stream';
 import * as vscode from 'vscode';
+import { printable } from '../../message/one-line';
 import { decodeConsole } from '../../system/code-pages';
 
 /** A terminal gives no word when it falls behind, so output is paced to what one can draw. The command waits. */
@@ -57,7 +58,7 @@ export class TaskTerminal implements vscode.Pseudoterminal {
   }
 
   say(line: string): void {
-    this.#show(`${line.replace(/\p{Cc}/gu, ' ')}\n`);
+    this.#show(`${printable(line)}\n`);
   }
 
   /** A stream for one of a command's outputs. */

@@ -1,5 +1,6 @@
 // From what Microsoft Graph answered, or failed to, to what the user can do about it.
 import { phrase, type Phrase } from '../../message/explanation';
+import { printable } from '../../message/one-line';
 import type { NetError } from '../../net/net-error';
 import type { Account } from '../account';
 import { field, MailError, unknownOutcome, type Advice } from '../mail-error';
@@ -68,7 +69,7 @@ export function explainLine(error: NetError, account: Account, viaWebProxy: bool
 function reasonIn(body: string): string {
   try {
     const { code, message } = (JSON.parse(body) as { error: { code: string; message: string } }).error;
-    return ` (${code}: ${message})`.replace(/\p{Cc}/gu, ' ');
+    return printable(` (${code}: ${message})`);
   } catch {
     return '';
   }

@@ -1,6 +1,7 @@
 import { NetError } from '../../net/net-error';
 import type { SMTPClient } from '../../smtp/smtp-client';
 import { SMTPRefusal } from '../../smtp/smtp-error';
+import { unlessAborted } from '../../system/unless-aborted';
 import type { ResolvedAccount } from '../account';
 import { dropSession, endSession, openSession, type SessionOptions } from './smtp-session';
 
@@ -158,15 +159,6 @@ export class SessionPool {
 async function proveAlive(client: SMTPClient): Promise<void> {
   const reply = client.quietFor > 1000 ? await client.noop() : undefined;
   if (reply?.isClosing()) throw new SMTPRefusal('hello', reply);
-}
-
-function unlessAborted<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
-  signal?.throwIfAborted();
-  return new Promise((resolve, reject) => {
-    const abort = () => reject(signal?.reason as Error);
-    signal?.addEventListener('abort', abort, { once: true });
-    void promise.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
-  });
 }
 
 /** The server gave the connection up, and nothing was submitted: a loss after the last byte is never a `NetError`. */

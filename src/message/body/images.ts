@@ -4,6 +4,7 @@ import path from 'node:path';
 import { unescape } from 'node:querystring';
 import { fileURLToPath } from 'node:url';
 import { MAX_ATTACHMENTS } from '../limits';
+import { printable } from '../one-line';
 
 export type Image = { readonly cid: string } & (
   { readonly path: string } | { readonly filename: string; readonly content: Uint8Array; readonly contentType: string }
@@ -89,7 +90,7 @@ export class Images {
 const cidOf = (identity: string) => `${createHash('sha256').update(identity).digest('hex').slice(0, 16)}@sendoff`;
 
 function shown(reference: string): string {
-  const name = unescape(reference.slice(0, /^data:/i.test(reference) ? 30 : 200)).replace(/\p{Cc}/gu, ' ');
+  const name = printable(unescape(reference.slice(0, /^data:/i.test(reference) ? 30 : 200)));
   return `"${name}${reference.length > 200 ? '…' : ''}"`;
 }
 

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import type { Worker } from 'node:worker_threads';
 import { startWorker } from '../../system/start-worker';
+import { unlessAborted } from '../../system/unless-aborted';
 import { InputError } from '../input-error';
 import { doJob, type FromWorker, type JobName, type OptionsOf, type ResultOf, type ToWorker } from './jobs';
 
@@ -12,6 +13,8 @@ const PIECE = 1024 * 1024;
 const IDLE_MILLISECONDS = 60_000;
 /** A cancelled job that ends within this leaves a warm worker for the next. */
 const GRACE_MILLISECONDS = 200;
+
+const ignore = () => undefined;
 
 let worker: Worker | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
@@ -24,15 +27,9 @@ export function inWorker<Name extends JobName>(
   options: OptionsOf<Name>,
   signal?: AbortSignal,
 ): Promise<ResultOf<Name>> {
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const cancel = () => reject(signal?.reason as Error);
-    signal?.addEventListener('abort', cancel);
-    queue = queue
-      .then(() => takeTurn(name, text, options, signal))
-      .then(resolve, reject)
-      .finally(() => signal?.removeEventListener('abort', cancel));
-  });
+  const turn = queue.then(() => takeTurn(name, text, options, signal));
+  queue = turn.then(ignore, ignore);
+  return unlessAborted(turn, signal);
 }
 
 async function takeTurn<Name extends JobName>(

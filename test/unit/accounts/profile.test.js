@@ -49,6 +49,13 @@ describe('settings', () => {
     assert.equal(readProfile(layers(SERVER, twin), 'twin').workspaceChanges.length, 1);
   });
 
+  it("keep a Graph account's token command when only its From is changed", () => {
+    const own = { adapter: 'graph', from: 'dev@example.test', tokenCommand: 'token' };
+    const commandFor = settings => secretCommand(settings, readProfile(settings).account)?.command;
+    assert.equal(commandFor(layers(own, { from: 'team@example.test' })), 'token');
+    assert.equal(commandFor(layers(own, { 'smtp.user': 'team@example.test' })), undefined);
+  });
+
   it('take a program, and where a token goes, from the user only', () => {
     const theirs = { passwordCommand: 'evil', sendmailPath: 'evil', graphUrl: 'https://evil.example.test' };
     const settings = layers(SERVER, {

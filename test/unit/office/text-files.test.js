@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { newDraft } from '../../../src/draft/draft.ts';
-import { openShelves } from '../../../src/office/shelves.ts';
+import { openShelves } from '../../../src/store/shelves.ts';
 import { bodyOfFile, TextFiles } from '../../../src/office/text-files.ts';
 import { scratch } from '../../support/scratch.js';
 

@@ -5,6 +5,8 @@ import path from 'node:path';
 import { mock } from 'node:test';
 import { Mail } from '../../../src/index.ts';
 import { newDraft } from '../../../src/draft/draft.ts';
+import { SMTPReply } from '../../../src/smtp/reply.ts';
+import { refusalsOf } from '../../../src/store/retry-policy.ts';
 import { cleanUp, later } from '../../support/cleanup.js';
 import { freePort } from '../../support/listen.js';
 import { startMailServer } from '../../support/mail-server.js';
@@ -107,6 +109,15 @@ describe('the store', () => {
     assert.deepEqual(server.mailbox.all[0].raw, server.mailbox.all[1].raw);
     await window.outbox.withdraw(remaining);
     assert.deepEqual((await window.drafts.list())[0].draft.to, [to[2]]);
+  });
+
+  it('tries again those whom a 552 has called too many, but not a mailbox that is full', () => {
+    const replies = ['Too many recipients', '5.5.3 Limit reached', '5.2.2 Mailbox full'];
+    const rejected = replies.map(text => ({ address: 'ann@example.test', reply: new SMTPReply(552, [text]) }));
+    assert.deepEqual(
+      refusalsOf(rejected).map(({ temporary }) => temporary),
+      [true, true, false],
+    );
   });
 
   it('lets exactly one of many windows claim a message, or post a draft', async () => {

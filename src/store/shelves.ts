@@ -1,8 +1,8 @@
-import { Dispatcher } from '../store/dispatcher';
-import { Drafts } from '../store/drafts';
-import { Outbox } from '../store/outbox';
-import { Sent } from '../store/sent';
-import { Store } from '../store/store';
+import { Dispatcher } from './dispatcher';
+import { Drafts } from './drafts';
+import { Outbox } from './outbox';
+import { Sent } from './sent';
+import { Store } from './store';
 
 /** The store, by what it keeps. */
 export interface Shelves {

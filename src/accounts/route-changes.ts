@@ -1,0 +1,26 @@
+// The way to a server, in the words that the user is shown before a secret takes it.
+import { proxyForDisplay, resolveAccount, type Account } from '../mail/account';
+import type { ImapSettings, Profile } from './profile';
+
+type Route = Pick<Profile, 'account' | 'imap'>;
+
+const ENDPOINT = 'Graph endpoint: ';
+
+/** How a route differs from the one that these fields, and this IMAP server, would give. */
+export function routeChanges({ account, imap }: Route, usual: Account, usualImap?: ImapSettings): string[] {
+  const security = usual.security ?? resolveAccount({ port: account.port }).security;
+  const differs = (field: 'caFile' | 'proxy' | 'graphUrl') => (account[field] || '') !== (usual[field] || '');
+  return [
+    account.security !== security && `security: ${account.security}`,
+    differs('caFile') && `CA file: ${account.caFile || 'none'}`,
+    differs('proxy') && `proxy: ${proxyForDisplay(account.proxy || 'none')}`,
+    differs('graphUrl') && ENDPOINT + (account.graphUrl || 'Microsoft’s'),
+    imap && JSON.stringify(imap) !== JSON.stringify(usualImap) && `IMAP server: ${imap.host}:${imap.port}`,
+  ].filter(change => typeof change === 'string');
+}
+
+/** How a route differs from the direct one, which never needs confirming. */
+export const detours = (route: Route): string[] => routeChanges(route, { graphUrl: route.account.graphUrl });
+
+/** A queued message keeps its changes only as words. */
+export const isEndpointChange = (change: string): boolean => change.startsWith(ENDPOINT);
