@@ -1,6 +1,6 @@
 import type * as vscode from 'vscode';
-import { lazyApi } from './editor/lazy-api';
 import { registerEntryPoints } from './editor/entry-points';
+import { lazyApi } from './editor/lazy-api';
 import type { Doors } from './editor/wiring';
 import type * as library from './index';
 

@@ -17,7 +17,10 @@ export function checked<Schema extends v.GenericSchema>(
   if (result.success) return result.output;
   const [issue] = result.issues;
   const field = v.getDotPath(issue);
-  throw new MailError('config', `${where}${field ? `: "${field}"` : ''} ${issue.message}. Correct it there.`);
+  throw new MailError('config', {
+    problem: `${where}${field ? `: "${field}"` : ''} ${issue.message}.`,
+    cure: 'Correct it there.',
+  });
 }
 
 function describe({ expected, input, type, kind }: v.BaseIssue<unknown>): string {

@@ -188,4 +188,4 @@ export async function promptForPassword(
 const secretDigest = ({ password, accessToken }: Secret) => digest([password, accessToken]);
 
 const unavailable = (reason: string) =>
-  new MailError('auth', `${reason} Send the message again, and you will be asked.`);
+  new MailError('auth', { problem: `${reason}`, cure: 'Send the message again, and you will be asked.' });

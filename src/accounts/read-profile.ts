@@ -25,10 +25,10 @@ export function readProfile(
   const name = wanted || (overrides.host || overrides.adapter ? '' : (names[0] ?? ''));
   if (name && !names.includes(name)) {
     const known = names.filter(Boolean).join(', ') || 'none';
-    throw new MailError(
-      'config',
-      `There is no account named "${name}" in sendoff.accounts (it has: ${known}). Choose another.`,
-    );
+    throw new MailError('config', {
+      problem: `There is no account named "${name}" in sendoff.accounts (it has: ${known}).`,
+      cure: 'Choose another.',
+    });
   }
   const layers = accountLayers(settings, name);
   const laidOver = { ...layers.workspace, ...overrides };
@@ -133,6 +133,6 @@ function userAccountFor(settings: Settings, account: ResolvedAccount): AccountSe
 function requireMicrosoftServer(account: ResolvedAccount, settings: Settings): void {
   if (account.adapter !== 'smtp' || providerForServer(account.host)?.signIn === 'microsoft') return;
   if (userAccountFor(settings, account)?.signIn === 'microsoft') return;
-  const message = `Microsoft sign-in is not used with ${account.host} on a workspace's word. Put that account in your user settings.`;
-  throw new MailError('config', message, { setting: 'host' });
+  const problem = `Microsoft sign-in is not used with ${account.host} on a workspace's word.`;
+  throw new MailError('config', { problem, cure: 'Put that account in your user settings.' }, { setting: 'host' });
 }

@@ -36,10 +36,10 @@ async function readLayer(file: string, kind: 'ours' | 'shared'): Promise<Layer> 
   // The editor reads past a mistake, so one in a file that says nothing to us is not ours to report.
   if (error && (kind === 'ours' || text.includes('sendoff'))) {
     const line = text.slice(0, error.offset).split(/\r\n?|\n/).length;
-    throw new MailError(
-      'config',
-      `${file} is not valid JSON (line ${line}: ${printParseErrorCode(error.error)}). Correct that line.`,
-    );
+    throw new MailError('config', {
+      problem: `${file} is not valid JSON (line ${line}: ${printParseErrorCode(error.error)}).`,
+      cure: 'Correct that line.',
+    });
   }
   const entries = flatten(json ?? {}, '');
   if (kind === 'ours') for (const [name] of entries) requirePrefix(file, name);

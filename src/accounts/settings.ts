@@ -2,8 +2,8 @@ import os from 'node:os';
 import path from 'node:path';
 import * as v from 'valibot';
 import { SECURITY_MODES, type Account } from '../mail/account';
-import { checked, TextList } from './checked';
 import { membersOf, type Groups } from '../message/groups';
+import { checked, TextList } from './checked';
 import { HAND_OVER_WAYS } from './profile';
 
 /** Values by their name after `sendoff.`, such as `smtp.host`. */

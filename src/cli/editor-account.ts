@@ -47,7 +47,9 @@ async function forReview(groups: Groups, account = ''): Promise<ChosenAccount> {
     account: resolveAccount({}),
     groups,
     withSecret: () =>
-      Promise.reject(new MailError('config', 'This message cannot be opened in the form. Leave out --review.')),
+      Promise.reject(
+        new MailError('config', { problem: 'This message cannot be opened in the form.', cure: 'Leave out --review.' }),
+      ),
     review(draft) {
       // The window cannot know the groups of the command's own settings file.
       const recipients = RECIPIENT_FIELDS.map(field => [field, expandGroups(draft[field], groups)] as const);

@@ -8,7 +8,6 @@ import { cancelled, MailError, messageOf } from '../mail/mail-error';
 import { formatMailbox, type Mailbox } from '../message/address';
 import { readTextFile } from '../message/decode-text';
 import { printable } from '../message/one-line';
-import { openShelves } from '../store/shelves';
 import { branchOf, commitsIn, spanOf, unpublishedCommits } from '../series/commits';
 import { recallChoices, rememberRound } from '../series/memory';
 import { OwnOutbox } from '../series/own-outbox';
@@ -18,6 +17,7 @@ import { subjectsLeft } from '../series/progress';
 import { openProject, type Project } from '../series/project';
 import type { Attempt } from '../store/dispatcher';
 import type { Entry } from '../store/outbox';
+import { openShelves } from '../store/shelves';
 import { chooseAccount } from './account';
 import { ACCOUNT_FLAGS } from './account-flags';
 import type { ChosenAccount } from './chosen-account';
@@ -52,7 +52,10 @@ export async function patches(args: readonly string[]): Promise<number> {
   const root = await repositoryRoot(process.cwd());
   const gitFolder = root && (await askGit(root, ['rev-parse', '--git-common-dir']));
   if (!root || !gitFolder)
-    throw new MailError('input', 'This folder is in no git repository. Go to one, and check that git is installed.');
+    throw new MailError('input', {
+      problem: 'This folder is in no git repository.',
+      cure: 'Go to one, and check that git is installed.',
+    });
   const branch = await branchOf(root, range);
   const openOutbox = async () => new OwnOutbox(await openShelves(path.resolve(root, gitFolder, 'sendoff')), branch);
   if (flags.abort) {

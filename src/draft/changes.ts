@@ -1,6 +1,6 @@
 import type { Patch } from '../git/patches';
-import { newDraft, type Draft } from './draft';
 import { codeBlock, codeSpan, escapeMarkdown } from '../message/markup';
+import { newDraft, type Draft } from './draft';
 import { fitsInline } from './inline-limit';
 
 /** `what` names changes that are not commits, such as "Staged changes". */

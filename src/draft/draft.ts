@@ -1,5 +1,5 @@
-import { expandGroups, type Groups } from '../message/groups';
 import type { Attachment, EmailMessage } from '../mail/email-message';
+import { expandGroups, type Groups } from '../message/groups';
 import type { Edits } from './edits';
 
 export const FORMATS = ['markdown', 'text', 'html'] as const;

@@ -39,5 +39,8 @@ function afterFolders(pattern: string, cwd: string): { folder: string; rest: str
 }
 
 function refuse(pattern: string): void {
-  throw new MailError('input', `No file matches the attachment "${pattern}". Check the path, or leave it out.`);
+  throw new MailError('input', {
+    problem: `No file matches the attachment "${pattern}".`,
+    cure: 'Check the path, or leave it out.',
+  });
 }

@@ -35,12 +35,14 @@ export interface Submission {
 }
 
 export function finishMessage(bytes: Buffer, submission: Submission): RenderedMessage {
-  if (detectUtf16(bytes)) throw new InputError('The message is UTF-16, which mail cannot carry. Give it as UTF-8.');
+  if (detectUtf16(bytes))
+    throw new InputError({ problem: 'The message is UTF-16, which mail cannot carry.', cure: 'Give it as UTF-8.' });
   const { headers, body } = protectCarriageReturns(splitMessage(bytes));
   const [written = ''] = valuesOf(headers, 'from');
   const [author, asked, own] = [written, submission.envelopeFrom, submission.from].map(firstMailbox);
   const sender = asked ?? own ?? author;
-  if (!sender) throw new InputError('The message has no sender. Give it a From header, or give -f ADDRESS.');
+  if (!sender)
+    throw new InputError({ problem: 'The message has no sender.', cure: 'Give it a From header, or give -f ADDRESS.' });
 
   const { visible, blind } = headerRecipients(headers);
   const given = submission.recipients.flatMap(mailboxesIn);
@@ -50,7 +52,10 @@ export function finishMessage(bytes: Buffer, submission: Submission): RenderedMe
     ),
   );
   if (recipients.length === 0)
-    throw new InputError('The message has no recipient. Name one as an argument, or give -t and a To header.');
+    throw new InputError({
+      problem: 'The message has no recipient.',
+      cure: 'Name one as an argument, or give -t and a To header.',
+    });
   const named = new Set(visible.map(({ address }) => mailboxOf(address)?.address.toLowerCase()));
 
   // Cron writes "From: root (Cron Daemon)". That holds no address, and providers refuse it.
@@ -81,11 +86,15 @@ function headerRecipients(headers: readonly string[]): { visible: Mailbox[]; bli
 function resolve(word: string, { groups, login }: Submission, own: Mailbox | undefined): Mailbox[] {
   const checked = checkAddress(word);
   if ('address' in checked) return [{ name: '', ...checked }];
-  if (word.includes('@')) throw new InputError(`"${word}" is not an address: ${checked.problem}. Correct it.`);
+  if (word.includes('@'))
+    throw new InputError({ problem: `"${word}" is not an address: ${checked.problem}.`, cure: 'Correct it.' });
   const group = [word, 'default'].find(name => membersOf(groups, name));
   if (group !== word && word === login && own) return [own];
   if (group) return requireMailboxes(`The group "${group}"`, expandGroups([group], groups));
-  throw new InputError(`"${word}" is a name without a domain. Give an address, or add that name to sendoff.groups.`);
+  throw new InputError({
+    problem: `"${word}" is a name without a domain.`,
+    cure: 'Give an address, or add that name to sendoff.groups.',
+  });
 }
 
 function mailboxOf(address: string, name = ''): Mailbox | undefined {

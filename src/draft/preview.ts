@@ -1,9 +1,9 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { Draft } from './draft';
 import { attachmentName, attachmentType, type Attachment } from '../message/attachment';
 import { preformatted } from '../message/markup';
 import { runJob } from '../message/worker/run-job';
+import type { Draft } from './draft';
 
 /** Past these, handing the preview to its page would hold typing up. The message is sent whole all the same. */
 const MAX_PREVIEWED_TEXT = 1_000_000;

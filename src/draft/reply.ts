@@ -34,15 +34,19 @@ export async function savedMessages(file: Buffer, name: string): Promise<SavedMe
       : [];
   });
   if (messages.length > 0) return messages;
-  throw new InputError(
-    `${name} holds no message with a From header. Save the message as .eml or mbox, and choose that.`,
-  );
+  throw new InputError({
+    problem: `${name} holds no message with a From header.`,
+    cure: 'Save the message as .eml or mbox, and choose that.',
+  });
 }
 
 async function unpacked(file: Buffer, name: string): Promise<Buffer> {
   if (file.toString('hex', 0, 2) !== '1f8b') return file;
   return promisify(gunzip)(file, { maxOutputLength: MAX_UNPACKED }).catch((cause: unknown) => {
-    throw new InputError(`${name} is damaged, or too large to unpack. Save the one message instead.`, { cause });
+    throw new InputError(
+      { problem: `${name} is damaged, or too large to unpack.`, cure: 'Save the one message instead.' },
+      { cause },
+    );
   });
 }
 

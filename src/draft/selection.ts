@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Permalink } from '../git/permalink';
-import { newDraft, type Draft } from './draft';
 import { codeBlock, codeSpan, escapeMarkdown } from '../message/markup';
+import { newDraft, type Draft } from './draft';
 import { fitsInline } from './inline-limit';
 
 const MAX_PROBLEMS = 20;

@@ -1,5 +1,5 @@
-import type { AddressInfo, Server, Socket } from 'node:net';
 import fs from 'node:fs/promises';
+import type { AddressInfo, Server, Socket } from 'node:net';
 import path from 'node:path';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import { SocketFactory } from '../net/socket-factory';

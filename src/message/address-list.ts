@@ -48,9 +48,10 @@ export function requireMailboxes(field: string, lists: readonly string[]): Mailb
     .map(entry => {
       if (entry.kind === 'mailbox') return entry.mailbox;
       const reason = entry.kind === 'wrong' ? entry.problem : 'it is a group';
-      throw new InputError(
-        `${field}: ${JSON.stringify(entry.text.slice(0, 100))} is not an address: ${reason}. Correct or remove it.`,
-      );
+      throw new InputError({
+        problem: `${field}: ${JSON.stringify(entry.text.slice(0, 100))} is not an address: ${reason}.`,
+        cure: 'Correct or remove it.',
+      });
     });
 }
 

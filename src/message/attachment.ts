@@ -82,15 +82,20 @@ export async function captured(attachment: Attachment): Promise<Attachment> {
 export async function attachmentPart(attachment: Attachment): Promise<Part> {
   const name = attachmentName(attachment);
   const given = parseContentType(attachmentType(attachment));
-  if (name.length > 1000) throw new InputError(`The attachment name "${name.slice(0, 40)}…" is too long. Shorten it.`);
+  if (name.length > 1000)
+    throw new InputError({ problem: `The attachment name "${name.slice(0, 40)}…" is too long.`, cure: 'Shorten it.' });
   if (!given) {
-    throw new InputError(
-      `${JSON.stringify(attachment.contentType)} is not a content type. Give "${name}" one such as text/plain, or none.`,
-    );
+    throw new InputError({
+      problem: `${JSON.stringify(attachment.contentType)} is not a content type.`,
+      cure: `Give "${name}" one such as text/plain, or none.`,
+    });
   }
   const { cid } = attachment;
   if (cid !== undefined && !/^[!#-;=?-~]{1,250}$/.test(cid))
-    throw new InputError(`The cid of "${name}" may hold only ASCII, without spaces, quotes, < or >. Change it.`);
+    throw new InputError({
+      problem: `The cid of "${name}" may hold only ASCII, without spaces, quotes, < or >.`,
+      cure: 'Change it.',
+    });
   const headers = (type: string, encoding = 'base64') =>
     `${fileHeaders(type, cid ? 'inline' : 'attachment', name)}${cid ? `Content-ID: <${cid}>\r\n` : ''}Content-Transfer-Encoding: ${encoding}\r\n\r\n`;
 
@@ -161,5 +166,8 @@ async function* readFile(file: string, size: number): AsyncGenerator<Buffer> {
 }
 
 export function unreadable(file: string, cause: unknown): InputError {
-  return new InputError(`Could not attach ${file}: ${fileReason(cause)}. Check the file, or leave it out.`, { cause });
+  return new InputError(
+    { problem: `Could not attach ${file}: ${fileReason(cause)}.`, cure: 'Check the file, or leave it out.' },
+    { cause },
+  );
 }

@@ -36,12 +36,18 @@ export function decodeText(bytes: Buffer, what: string, encoding?: string): stri
     text = decodeAs(bytes, chosen, true);
   } catch (cause) {
     throw new InputError(
-      `${what} cannot be read as "${chosen}". Save it as UTF-8, or name an encoding such as windows-1252.`,
+      {
+        problem: `${what} cannot be read as "${chosen}".`,
+        cure: 'Save it as UTF-8, or name an encoding such as windows-1252.',
+      },
       { cause },
     );
   }
   if (text.includes('\0'))
-    throw new InputError(`${what} is binary or UTF-32, not text. Attach it, or save it as UTF-8.`);
+    throw new InputError({
+      problem: `${what} is binary or UTF-32, not text.`,
+      cure: 'Attach it, or save it as UTF-8.',
+    });
   return text;
 }
 
@@ -101,6 +107,9 @@ export async function readTextFile(file: string, encoding?: string, decode = dec
     return await readText((await fs.open(file)).createReadStream(), file, encoding, decode);
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
-    throw new InputError(`Could not read ${file}: ${fileReason(cause)}. Check the path.`, { cause });
+    throw new InputError(
+      { problem: `Could not read ${file}: ${fileReason(cause)}.`, cure: 'Check the path.' },
+      { cause },
+    );
   }
 }

@@ -44,9 +44,13 @@ export function readFrontMatter(source: string, name: string): FrontMatter {
   const { entries, strayLine, end } = block;
   const where = `The front matter of ${name}`;
   if (isForMail(block)) {
-    if (end === undefined) throw new InputError(`${where} has no end. Close it with a line of three dashes.`);
+    if (end === undefined)
+      throw new InputError({ problem: `${where} has no end.`, cure: 'Close it with a line of three dashes.' });
     if (strayLine)
-      throw new InputError(`${where} has no "key: value" on line ${strayLine}. Indent the line, or move it below.`);
+      throw new InputError({
+        problem: `${where} has no "key: value" on line ${strayLine}.`,
+        cure: 'Indent the line, or move it below.',
+      });
   } else if (entries.length === 0 || strayLine || end === undefined) {
     return { body: source, fields: {}, notes: [] };
   } else if (entries.every(isSentence)) {

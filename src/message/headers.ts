@@ -34,17 +34,24 @@ export function plainHeader(name: string, value: string): string {
   const text = oneLine(withinLimit(name, value));
   const foreign = /[^ -~]/u.exec(text)?.[0];
   if (foreign)
-    throw new InputError(`The ${name} header may hold only ASCII, and has ${JSON.stringify(foreign)}. Correct it.`);
+    throw new InputError({
+      problem: `The ${name} header may hold only ASCII, and has ${JSON.stringify(foreign)}.`,
+      cure: 'Correct it.',
+    });
   if (!isFoldable(text))
-    throw new InputError(`The ${name} header has more than ${LONGEST_RUN} characters without a space. Shorten it.`);
+    throw new InputError({
+      problem: `The ${name} header has more than ${LONGEST_RUN} characters without a space.`,
+      cure: 'Shorten it.',
+    });
   return fold(name, text);
 }
 
 function withinLimit(name: string, value: string): string {
   if (Buffer.byteLength(value) <= MAX_HEADER_VALUE) return value;
-  throw new InputError(
-    `The ${name} header is longer than ${formatSize(MAX_HEADER_VALUE)}. Move the text into the message.`,
-  );
+  throw new InputError({
+    problem: `The ${name} header is longer than ${formatSize(MAX_HEADER_VALUE)}.`,
+    cure: 'Move the text into the message.',
+  });
 }
 
 export function addressHeader(header: string, mailboxes: readonly Mailbox[]): string {

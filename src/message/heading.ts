@@ -18,11 +18,12 @@ export interface Heading {
 /** Checks all of a message but its body, and writes its headers. */
 export function headingOf(content: Content): Heading {
   const from = requireOne('From', [content.from ?? '']);
-  if (!from) throw new InputError('The message has no sender. Give it a From address.');
+  if (!from) throw new InputError({ problem: 'The message has no sender.', cure: 'Give it a From address.' });
   const to = requireMailboxes('To', content.to);
   const cc = requireMailboxes('Cc', content.cc);
   const recipients = uniqueAddresses([...to, ...cc, ...requireMailboxes('Bcc', content.bcc)]);
-  if (recipients.length === 0) throw new InputError('The message has no recipient. Add one in To, Cc or Bcc.');
+  if (recipients.length === 0)
+    throw new InputError({ problem: 'The message has no recipient.', cure: 'Add one in To, Cc or Bcc.' });
   requireCount(recipients.length, MAX_RECIPIENTS, 'recipients');
   requireCount(content.attachments.length, MAX_ATTACHMENTS, 'attachments');
 
@@ -48,9 +49,10 @@ export function headingOf(content: Content): Heading {
     'MIME-Version: 1.0\r\n',
   ].join('');
   if (headers.length > MAX_HEADER_BLOCK) {
-    throw new InputError(
-      `The headers are larger than ${formatSize(MAX_HEADER_BLOCK)}. Remove some, or move recipients to Bcc.`,
-    );
+    throw new InputError({
+      problem: `The headers are larger than ${formatSize(MAX_HEADER_BLOCK)}.`,
+      cure: 'Remove some, or move recipients to Bcc.',
+    });
   }
   const envelope = {
     sender,
@@ -64,20 +66,27 @@ export function headingOf(content: Content): Heading {
 
 function requireOne(field: string, lists: readonly string[]): Mailbox | undefined {
   const [first, second] = requireMailboxes(field, lists);
-  if (second) throw new InputError(`${field} holds more than one address. Leave one.`);
+  if (second) throw new InputError({ problem: `${field} holds more than one address.`, cure: 'Leave one.' });
   return first;
 }
 
 function requireCount(count: number, limit: number, what: string): void {
   if (count > limit)
-    throw new InputError(`The message has ${count} ${what}, and may have ${limit}. Split it into several.`);
+    throw new InputError({
+      problem: `The message has ${count} ${what}, and may have ${limit}.`,
+      cure: 'Split it into several.',
+    });
 }
 
 /** Only the last server writes Return-Path, from the envelope (RFC 5321 4.4). `<>` asks for no bounce. */
 function envelopeSender({ values }: Header): string {
   if (values.join().trim() === '<>') return '';
   const sender = requireOne('The envelope sender (Return-Path)', values);
-  if (!sender) throw new InputError('The envelope sender (Return-Path) is empty. Give an address, or <> for none.');
+  if (!sender)
+    throw new InputError({
+      problem: 'The envelope sender (Return-Path) is empty.',
+      cure: 'Give an address, or <> for none.',
+    });
   return sender.address;
 }
 
@@ -87,5 +96,8 @@ function checkedMessageId({ values }: Header): string {
     .trim()
     .replace(/^<(.*)>$/, '$1');
   if (/^[!-;=?A-~]{1,500}@[!-;=?A-~]{1,255}$/.test(id)) return `<${id}>`;
-  throw new InputError('There may be one Message-ID header, like <id@example.test>. Correct it, or leave it out.');
+  throw new InputError({
+    problem: 'There may be one Message-ID header, like <id@example.test>.',
+    cure: 'Correct it, or leave it out.',
+  });
 }

@@ -19,7 +19,8 @@ export function formatSize(bytes: number): string {
 
 export function requireBodySize(bytes: number, what: string): void {
   if (bytes <= MAX_BODY) return;
-  throw new InputError(
-    `${what} is larger than the ${formatSize(MAX_BODY)} that a message body may be. Attach it instead.`,
-  );
+  throw new InputError({
+    problem: `${what} is larger than the ${formatSize(MAX_BODY)} that a message body may be.`,
+    cure: 'Attach it instead.',
+  });
 }

@@ -36,7 +36,10 @@ export async function parseEml(
     if (!root) throw new Error('it is empty');
     return { ...readHeaders(root), ...(await readContent(root, asWritten)) };
   } catch (cause) {
-    throw new InputError(`${what} cannot be read as mail: ${(cause as Error).message}. Attach it instead.`, { cause });
+    throw new InputError(
+      { problem: `${what} cannot be read as mail: ${(cause as Error).message}.`, cure: 'Attach it instead.' },
+      { cause },
+    );
   }
 }
 

@@ -19,10 +19,17 @@ const BRACKETED = /<[^<>]*>/g;
 /** The lines of a header that the caller named. */
 export function customHeader({ name, values: given }: Header): string {
   if (!/^[!-9;-~]{1,76}$/.test(name))
-    throw new InputError(`${JSON.stringify(name.slice(0, 80))} is not a header name. Use letters, digits and hyphens.`);
+    throw new InputError({
+      problem: `${JSON.stringify(name.slice(0, 80))} is not a header name.`,
+      cure: 'Use letters, digits and hyphens.',
+    });
   if (RESERVED.test(name))
-    throw new InputError(`The ${name} header is made from the message's own fields. Set it there.`);
-  if (SINGLE.test(name) && given.length > 1) throw new InputError(`There may be only one ${name} header. Leave one.`);
+    throw new InputError({
+      problem: `The ${name} header is made from the message's own fields.`,
+      cure: 'Set it there.',
+    });
+  if (SINGLE.test(name) && given.length > 1)
+    throw new InputError({ problem: `There may be only one ${name} header.`, cure: 'Leave one.' });
 
   const values = given.map(value => value.trim());
   if (ADDRESSES.test(name)) return addressHeader(name, requireMailboxes(name, values));

@@ -52,12 +52,12 @@ export function readTaskDefinition(value: unknown, name: string): TaskDefinition
   const where = `The task "${name}"`;
   const task = checked(Task, value, where);
   if (task.body !== undefined && task.bodyFile !== undefined)
-    throw mistake(where, 'has both "body" and "bodyFile". Keep one');
+    throw mistake(where, 'has both "body" and "bodyFile"', 'Keep one.');
   const needsCommand = (['on', 'attachLog', 'minSeconds', 'junit'] as const).find(field =>
     [task[field]].flat().some(Boolean),
   );
   if (!task.command && needsCommand)
-    throw mistake(where, `has "${needsCommand}" but no "command". Add one, or use a rule in sendoff.notify`);
+    throw mistake(where, `has "${needsCommand}" but no "command"`, 'Add one, or use a rule in sendoff.notify.');
   // A file's front matter may name them.
   if (!task.review && !task.bodyFile) requireRecipients(task, where);
   requireTemplates(task, where, Boolean(task.command));
@@ -94,7 +94,7 @@ export function ruleMatches({ task }: Rule, names: readonly string[]): boolean {
 }
 
 function requireRecipients({ to, cc, bcc }: Pick<Rule, 'to' | 'cc' | 'bcc'>, where: string): void {
-  if (![...to, ...cc, ...bcc].some(entry => entry.trim())) throw mistake(where, 'has no recipient. Add "to"');
+  if (![...to, ...cc, ...bcc].some(entry => entry.trim())) throw mistake(where, 'has no recipient', 'Add "to".');
 }
 
 function requireTemplates(fields: Omit<Rule, 'task' | 'on'>, where: string, hasResult: boolean): void {
@@ -102,4 +102,5 @@ function requireTemplates(fields: Omit<Rule, 'task' | 'on'>, where: string, hasR
     requirePlaceholders([fields[field]].flat().join('\n'), `${where}: "${field}"`, hasResult);
 }
 
-const mistake = (where: string, problem: string) => new MailError('config', `${where} ${problem}.`);
+const mistake = (where: string, problem: string, cure: string) =>
+  new MailError('config', { problem: `${where} ${problem}.`, cure });

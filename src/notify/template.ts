@@ -26,10 +26,10 @@ export function requirePlaceholders(template: string, where: string, hasResult: 
     const name = written.trim();
     if (escape || known.includes(name)) continue;
     const problem = OF_A_RESULT.some(other => other === name) ? 'which needs a "command"' : 'which is unknown';
-    throw new MailError(
-      'config',
-      `${where} has the placeholder {{${name}}}, ${problem}. Use one of ${known.join(', ')}, or write \\{{ for text.`,
-    );
+    throw new MailError('config', {
+      problem: `${where} has the placeholder {{${name}}}, ${problem}.`,
+      cure: `Use one of ${known.join(', ')}, or write \\{{ for text.`,
+    });
   }
 }
 

@@ -4,8 +4,8 @@ import type { Hit } from '../search/mail-index';
 import { progressOf } from '../series/progress';
 import { unlessGone } from '../store/durable-file';
 import { isAtRest, type Entry } from '../store/outbox';
-import { caughtNames } from './new-mail';
 import type { Shelves } from '../store/shelves';
+import { caughtNames } from './new-mail';
 import type { Folder } from './target';
 import { brief, describeEntry, formatTime } from './wording';
 

@@ -11,13 +11,13 @@ import type { Receipt, RenderedMessage, SendOptions } from '../mail/email-messag
 import { Mail } from '../mail/mail';
 import { asMailError, cancelled, messageOf } from '../mail/mail-error';
 import { expandGroups } from '../message/groups';
+import { dropShards, shardOf } from '../search/cache';
 import type { Attempt, AttemptOptions } from '../store/dispatcher';
 import type { Entry, Posting } from '../store/outbox';
 import { CLOSING_GRACE, runOutbox } from '../store/outbox-runner';
-import { dropShards, shardOf } from '../search/cache';
+import type { Shelves } from '../store/shelves';
 import { keyOfAge } from '../store/store';
 import type { Notices } from './notices';
-import type { Shelves } from '../store/shelves';
 
 /** The one road out of the editor: the form, tasks, rules and other extensions all send through here. */
 export class PostOffice {

@@ -13,8 +13,8 @@ import { postSeries, requireFaithfulAccount, unfinishedSeries } from '../series/
 import { isUntouched } from '../series/progress';
 import { openProject, type Project } from '../series/project';
 import type { Attempt, AttemptOptions } from '../store/dispatcher';
-import type { PostOffice } from './post-office';
 import type { Shelves } from '../store/shelves';
+import type { PostOffice } from './post-office';
 
 /** Of each message. A page with more than this is too slow to type in. */
 const SHOWN_LINES = 3000;
@@ -83,7 +83,10 @@ export class SeriesReview {
     const { root } = this.project;
     await this.#saved;
     if (!rehearsal && (await unfinishedSeries(shelves.outbox, root, this.branch)))
-      throw new MailError('input', 'A series of this branch is still in the Outbox. Finish or delete it first.');
+      throw new MailError('input', {
+        problem: 'A series of this branch is still in the Outbox.',
+        cure: 'Finish or delete it first.',
+      });
     const { plan, profile } = await this.#plan(fields, rehearsal);
     await checkPlan(this.project, plan);
     const account = await postOffice.unlock(profile, options.signal);

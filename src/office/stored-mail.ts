@@ -10,9 +10,9 @@ import { MailError } from '../mail/mail-error';
 import { parseEml } from '../message/parse-eml';
 import { dropShards, shardOf } from '../search/cache';
 import type { Entry } from '../store/outbox';
+import type { Shelves } from '../store/shelves';
 import { whenFree } from '../system/busy-files';
 import { caughtNames } from './new-mail';
-import type { Shelves } from '../store/shelves';
 import type { Folder, Target } from './target';
 import { brief, describeEntry } from './wording';
 
@@ -140,5 +140,8 @@ export class StoredMail {
 }
 
 function movedOn(): never {
-  throw new MailError('input', 'That message is being sent, or is no longer there. Look in the Sendoff view.');
+  throw new MailError('input', {
+    problem: 'That message is being sent, or is no longer there.',
+    cure: 'Look in the Sendoff view.',
+  });
 }

@@ -68,7 +68,10 @@ export class TaskMailer {
   #profile({ folder }: TaskPlace, { account }: Draft): Profile {
     const settings = this.settingsFor(folder);
     if (settings.restricted)
-      throw new MailError('config', 'Tasks send no mail in Restricted Mode. Trust the workspace first.');
+      throw new MailError('config', {
+        problem: 'Tasks send no mail in Restricted Mode.',
+        cure: 'Trust the workspace first.',
+      });
     return readProfile(settings, account);
   }
 

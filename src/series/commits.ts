@@ -46,7 +46,8 @@ export async function areOnBranch(root: string, branch: string, commits: readonl
 }
 
 export async function spanOf(root: string, picked: readonly string[]): Promise<Span> {
-  if (picked.length === 0) throw new MailError('input', 'There is no commit to send. Choose at least one.');
+  if (picked.length === 0)
+    throw new MailError('input', { problem: 'There is no commit to send.', cure: 'Choose at least one.' });
   const listing = await gitOr(
     'Choose the commits again.',
     root,

@@ -22,7 +22,10 @@ export function readCover(source: string): Cover | undefined {
   const text = source.replace(/\r\n?/g, '\n').trim();
   if (!text) return undefined;
   if (text.includes(SUBJECT_HERE) || text.includes(BLURB_HERE))
-    throw new MailError('input', `The cover letter still has "${SUBJECT_HERE}" or "${BLURB_HERE}". Write over them.`);
+    throw new MailError('input', {
+      problem: `The cover letter still has "${SUBJECT_HERE}" or "${BLURB_HERE}".`,
+      cure: 'Write over them.',
+    });
   const mail = splitMessage(Buffer.from(text));
   const [title = '', ...lines] = text.split('\n');
   const [subject, body, headers] = subjectOf(mail.headers)

@@ -11,8 +11,8 @@ import {
 } from '../draft/raw-message';
 import type { Mailbox } from '../message/address';
 import { addressHeader, formatDate } from '../message/headers';
-import type { GitSettings } from './git-settings';
 import type { Formatted } from './format';
+import type { GitSettings } from './git-settings';
 import { isSamePerson, type Audience } from './recipients';
 
 /** Written anew. Any other header, such as those of `format.headers`, is kept. */

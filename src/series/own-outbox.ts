@@ -89,13 +89,18 @@ export class OwnOutbox {
     for (const rehearsal of await outbox.list()) if (!rehearsal.series?.round) await outbox.discard(rehearsal);
     const left = found && (await outbox.read(found.id));
     if (!left || isAtRest(left)) return { found, left };
-    throw new MailError('input', "Another command is sending this branch's series. Wait for it to end.", {
-      temporary: true,
-    });
+    throw new MailError(
+      'input',
+      { problem: "Another command is sending this branch's series.", cure: 'Wait for it to end.' },
+      {
+        temporary: true,
+      },
+    );
   }
 }
 
-const noneStopped = () => new MailError('input', 'No series of this branch has stopped. Name the commits to send.');
+const noneStopped = () =>
+  new MailError('input', { problem: 'No series of this branch has stopped.', cure: 'Name the commits to send.' });
 
 function requireCertain(entry: Entry): void {
   if (entry.status !== 'uncertain') return;

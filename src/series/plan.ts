@@ -83,7 +83,8 @@ export async function planSeries(project: Project, request: Request): Promise<Pl
 
 /** A series can be reviewed before it is addressed. This is for when it is to go. */
 export async function checkPlan({ programs }: Project, { messages, choices, rehearsal }: Plan): Promise<void> {
-  if (messages.length === 0) throw new MailError('input', 'The commits change nothing. Choose others.');
+  if (messages.length === 0)
+    throw new MailError('input', { problem: 'The commits change nothing.', cure: 'Choose others.' });
   const isAddressed = choices.cc.length > 0 || messages.some(({ to }) => to.length > 0);
   if (!(isAddressed || rehearsal) || messages.some(({ rendered }) => rendered.envelope.recipients.length === 0)) {
     throw new MailError('input', {
@@ -96,7 +97,11 @@ export async function checkPlan({ programs }: Project, { messages, choices, rehe
 
 function senderOf({ user }: Project, from = ''): Mailbox {
   const [sender] = requireMailboxes('From', [from]);
-  if (!sender) throw new MailError('input', "The series has no sender. Set git's user.email, or the account's From.");
+  if (!sender)
+    throw new MailError('input', {
+      problem: 'The series has no sender.',
+      cure: "Set git's user.email, or the account's From.",
+    });
   // With a bare address, each of the user's own patches would need a From line in its body.
   return !sender.name && sender.address === user?.address ? user : sender;
 }
@@ -109,7 +114,10 @@ function threadToAnswer(typed: string): string[] {
     : typed;
   const id = /^(?:message-id:\s*)?<?([!-;=?A-~]+@[!-;=?A-~]+)>?$/i.exec(text.trim())?.[1];
   if (id) return [`<${id}>`];
-  throw new MailError('input', `"${typed}" is not a Message-ID. Give one such as <id@example.test>, or none.`);
+  throw new MailError('input', {
+    problem: `"${typed}" is not a Message-ID.`,
+    cure: 'Give one such as <id@example.test>, or none.',
+  });
 }
 
 /** Where reviewers can read a message: the list's archive if that is known, else a link for mail programs (RFC 2392). */

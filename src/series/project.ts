@@ -1,9 +1,9 @@
 import { gitUser } from '../git/repository';
+import type { Mailbox } from '../message/address';
 import type { Groups } from '../message/groups';
 import { readAliases } from './aliases';
 import { readGitSettings, type GitSettings } from './git-settings';
 import { Programs } from './programs';
-import type { Mailbox } from '../message/address';
 
 /** A repository, with all that it and its user have set up for sending patches. */
 export interface Project {

@@ -1,10 +1,10 @@
 import { createReadStream, type ReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
+import type { Profile } from '../accounts/profile';
 import type { Account } from '../mail/account';
 import type { Receipt, RenderedMessage, SendOptions } from '../mail/email-message';
 import { Mail } from '../mail/mail';
 import { asMailError, MailError, messageOf } from '../mail/mail-error';
-import type { Profile } from '../accounts/profile';
 import { HEARTBEAT, isAtRest, SILENT_FOR_DEAD, type Entry, type Outbox } from './outbox';
 import type { OutboxRecord } from './records';
 import { afterDelivery, afterFailure, expired, freshStart, refusalsOf } from './retry-policy';
@@ -220,7 +220,11 @@ export class Dispatcher {
     const { envelope, pending, messageId, subject, size } = entry;
     const file = this.outbox.messagePath(entry);
     const damaged = (cause?: unknown) =>
-      new MailError('input', 'The stored message is damaged. Edit it and send it anew.', { cause });
+      new MailError(
+        'input',
+        { problem: 'The stored message is damaged.', cure: 'Edit it and send it anew.' },
+        { cause },
+      );
     if ((await fs.stat(file).catch(() => undefined))?.size !== size) throw damaged();
     return {
       envelope: { ...envelope, recipients: pending, bcc: envelope.bcc.filter(address => pending.includes(address)) },

@@ -1,10 +1,10 @@
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import * as v from 'valibot';
+import type { Profile } from '../accounts/profile';
 import type { Draft } from '../draft/draft';
 import type { RenderedMessage } from '../mail/email-message';
 import { MailError } from '../mail/mail-error';
-import type { Profile } from '../accounts/profile';
 import { isBusy } from '../system/busy-files';
 import { isRunning } from '../system/is-running';
 import type { Drafts } from './drafts';
@@ -84,7 +84,10 @@ export class Outbox {
       try {
         const entry = await unlessGone(post());
         if (entry) return entry;
-        throw new MailError('input', 'This draft was sent or deleted in another window. Look in the Sendoff view.');
+        throw new MailError('input', {
+          problem: 'This draft was sent or deleted in another window.',
+          cure: 'Look in the Sendoff view.',
+        });
       } finally {
         await tidy(this.store.path('drafts', id, file));
       }
@@ -128,7 +131,10 @@ export class Outbox {
   /** Makes it a draft again. False if it is being sent, or has been. */
   async withdraw(entry: Entry): Promise<boolean> {
     if (entry.series)
-      throw new MailError('input', 'A patch series cannot become a draft. Delete it to stop the rest from going.');
+      throw new MailError('input', {
+        problem: 'A patch series cannot become a draft.',
+        cure: 'Delete it to stop the rest from going.',
+      });
     return this.#stop(entry, stopped => this.returnToDrafts(stopped));
   }
 

@@ -1,8 +1,8 @@
 // Version 2 of the store's format. It only adds optional fields to version 1, so these schemas read both. A change here
 // needs a new version: an older release would drop a field that it does not know.
 import * as v from 'valibot';
-import { SECURITY_MODES } from '../mail/account';
 import { FORMATS } from '../draft/draft';
+import { SECURITY_MODES } from '../mail/account';
 
 const text = v.string();
 const maybeText = v.optional(v.string());

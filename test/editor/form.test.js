@@ -4,7 +4,7 @@ import http from 'node:http';
 import path from 'node:path';
 import { root } from '../../scripts/system.js';
 import { newDraft } from '../../src/draft/draft.ts';
-import { openShelves } from '../../src/office/shelves.ts';
+import { openShelves } from '../../src/store/shelves.ts';
 import { assertAccessible, currentForm, newForm } from '../support/editor/form.js';
 import { editor, inTheEditor, project, screenshot, useServer } from '../support/editor/session.js';
 import { until } from '../support/until.js';

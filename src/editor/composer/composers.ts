@@ -65,7 +65,8 @@ export class Composers {
     const inEditor =
       saved && ((await this.#leftInEditor(saved)) ?? (startsInEditor(saved.draft) && !preserveFocus ? {} : undefined));
     if (this.showing(id)) return this.showing(id)?.reveal(preserveFocus);
-    if (!saved) throw new MailError('input', 'That draft is no longer there. Look in the Sendoff view.');
+    if (!saved)
+      throw new MailError('input', { problem: 'That draft is no longer there.', cure: 'Look in the Sendoff view.' });
     const folder = saved.folder ?? folderOf()?.toString();
     const draft = new OpenDraft(this.needs.drafts, saved.draft, folder, { id, life: 'written' });
     this.#add(createPanel(viewColumn, preserveFocus), draft, { inEditor, isGlance: preserveFocus });
@@ -109,7 +110,11 @@ export class Composers {
     const id = this.#textFiles.draftOf(file);
     composer?.reveal(true);
     if (composer) return composer.send();
-    if (!id) throw new MailError('input', 'This file is not the text of a draft. Use Send File by Mail for it.');
+    if (!id)
+      throw new MailError('input', {
+        problem: 'This file is not the text of a draft.',
+        cure: 'Use Send File by Mail for it.',
+      });
     await this.openSaved(id, { viewColumn: vscode.ViewColumn.Beside });
     this.showing(id)?.show({ tone: 'info', text: 'Not sent yet. Check the recipients, then send.' });
   }

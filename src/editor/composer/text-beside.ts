@@ -1,6 +1,6 @@
+import type { Attachment } from '../../mail/email-message';
 import type { OpenDraft } from '../../office/open-draft';
 import { bodyOfFile, type TextFiles } from '../../office/text-files';
-import type { Attachment } from '../../mail/email-message';
 import { reportError } from '../notifications';
 import { DraftDocument, type DocumentOwner } from './draft-document';
 

@@ -79,7 +79,11 @@ export class InboxListeners implements vscode.Disposable {
       starttls,
       onMessage: () => this.store.announce(),
     }).catch((cause: unknown) => {
-      throw new MailError('config', `Local Inbox did not start. ${messageOf(cause)} Choose another port.`, { cause });
+      throw new MailError(
+        'config',
+        { problem: `Local Inbox did not start. ${messageOf(cause)}`, cure: 'Choose another port.' },
+        { cause },
+      );
     });
   }
 }

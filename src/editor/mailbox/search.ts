@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
 import { FOLDERS, hitRow } from '../../office/mail-rows';
-import type { Shelves } from '../../store/shelves';
 import type { Target } from '../../office/target';
 import { MAX_HITS } from '../../search/mail-index';
 import { startSearch } from '../../search/search';
+import type { Shelves } from '../../store/shelves';
 import { reportError } from '../notifications';
 
 const TITLE = 'Search Mail';

@@ -5,12 +5,12 @@ import { MailError } from '../../mail/mail-error';
 import { accountChoices } from '../../office/account-choices';
 import type { PostOffice } from '../../office/post-office';
 import { SeriesReview } from '../../office/series-review';
-import type { Shelves } from '../../store/shelves';
 import { describeEntry } from '../../office/wording';
 import { branchOf, unpublishedCommits } from '../../series/commits';
 import { resumeSeries, unfinishedSeries } from '../../series/posting';
 import { progressOf, whereItStopped } from '../../series/progress';
 import { isAtRest, type Entry } from '../../store/outbox';
+import type { Shelves } from '../../store/shelves';
 import { ask, tell, withCancellableProgress } from '../notifications';
 import { findRepository } from '../sources/changes';
 import { folderOf, readSettings } from '../workspace';
@@ -35,7 +35,10 @@ export async function sendPatches(needs: Needs, source?: { rootUri?: vscode.Uri;
   const named = source?.rootUri || typeof source?.id !== 'string' ? undefined : await outbox.read(source.id);
   if (named) return goOn(needs, named);
   if (!vscode.workspace.isTrusted)
-    throw new MailError('config', 'Git is not run in Restricted Mode. Trust the workspace to send its patches.');
+    throw new MailError('config', {
+      problem: 'Git is not run in Restricted Mode.',
+      cure: 'Trust the workspace to send its patches.',
+    });
   const root = await findRepository(source?.rootUri);
   const branch = await branchOf(root);
   const stopped = await unfinishedSeries(outbox, root, branch);
@@ -53,7 +56,8 @@ export async function sendPatches(needs: Needs, source?: { rootUri?: vscode.Uri;
 async function pickCommits(root: string): Promise<string[] | undefined> {
   const ahead = await unpublishedCommits(root);
   const commits = await recentCommits(root, ahead.length + OLDER_COMMITS);
-  if (commits.length === 0) throw new MailError('input', 'There is no commit to send. Commit your changes first.');
+  if (commits.length === 0)
+    throw new MailError('input', { problem: 'There is no commit to send.', cure: 'Commit your changes first.' });
   const items = commits.map(({ hash, subject, author, age }) => ({
     label: subject,
     description: `${hash} · ${author}, ${age}`,

@@ -14,7 +14,10 @@ const OFFERED_COMMITS = 200;
 /** The Source Control menu passes its repository. */
 export async function sendChanges(composers: Composers, source?: { rootUri?: vscode.Uri }): Promise<void> {
   if (!vscode.workspace.isTrusted)
-    throw new MailError('config', 'Git is not run in Restricted Mode. Trust the workspace to send its changes.');
+    throw new MailError('config', {
+      problem: 'Git is not run in Restricted Mode.',
+      cure: 'Trust the workspace to send its changes.',
+    });
   const root = await findRepository(source?.rootUri);
   const one = async (patch: Promise<Patch | undefined>) => [await patch].filter(found => found !== undefined);
   const choice = await vscode.window.showQuickPick(
@@ -49,10 +52,10 @@ export async function findRepository(given: vscode.Uri | undefined): Promise<str
     const root = place?.scheme === 'file' ? await repositoryRoot(place.fsPath) : undefined;
     if (root) return root;
   }
-  throw new MailError(
-    'input',
-    'No git repository was found here. Open a folder that is in one, and check that git is installed.',
-  );
+  throw new MailError('input', {
+    problem: 'No git repository was found here.',
+    cure: 'Open a folder that is in one, and check that git is installed.',
+  });
 }
 
 async function pickCommits(root: string): Promise<Patch[] | undefined> {

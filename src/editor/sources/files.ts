@@ -1,7 +1,7 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { fileDraft, isMessageFile } from '../../draft/file';
 import { newDraft } from '../../draft/draft';
+import { fileDraft, isMessageFile } from '../../draft/file';
 import type { Composers } from '../composer/composers';
 import { tell } from '../notifications';
 import { folderOf } from '../workspace';

@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
-import { senderFor } from '../../accounts/sender';
 import { readProfile } from '../../accounts/read-profile';
+import { senderFor } from '../../accounts/sender';
 import { gitFolder, readGroups } from '../../accounts/settings';
 import { MailError } from '../../mail/mail-error';
-import { expandGroups, type Groups } from '../../message/groups';
 import { parseAddressList } from '../../message/address-list';
+import { expandGroups, type Groups } from '../../message/groups';
 import { readRules } from '../../notify/definitions';
 import { AUTHORS } from '../../notify/template';
 import type { TaskMailer } from '../../office/task-mailer';
@@ -29,7 +29,10 @@ const WHEN = [
 
 export async function notifyWhenTaskEnds(mailer: TaskMailer, rules: () => Promise<RuleWatcher>): Promise<void> {
   if (!vscode.workspace.isTrusted)
-    throw new MailError('config', 'Tasks do not run in Restricted Mode. Trust the workspace first.');
+    throw new MailError('config', {
+      problem: 'Tasks do not run in Restricted Mode.',
+      cure: 'Trust the workspace first.',
+    });
   const task = await pickTask();
   if (!task) return;
   const place = placeOf(task);

@@ -54,7 +54,10 @@ async function takeTurn<Name extends JobName>(
   } catch (error) {
     stop();
     if ((error as NodeJS.ErrnoException).code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
-    throw new InputError('The text needs more memory than there is. Attach it instead.', { cause: error });
+    throw new InputError(
+      { problem: 'The text needs more memory than there is.', cure: 'Attach it instead.' },
+      { cause: error },
+    );
   } finally {
     signal?.removeEventListener('abort', abandon);
     clearTimeout(graceTimer);
