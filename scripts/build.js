@@ -9,7 +9,7 @@ import { installPackages, root, run } from './system.js';
 // F5 in a fresh clone comes here first.
 if (!fs.existsSync(path.join(root, 'node_modules'))) installPackages();
 const esbuild = await import('esbuild');
-const { JOINED, joinStartUpChunks } = await import('./start-up-files.js');
+const { JOINED, joinStartUpChunks, withLazyBuiltIns } = await import('./start-up-files.js');
 
 const COMMANDS = ['cli.cjs', 'sendmail.cjs'];
 const dist = path.join(root, 'dist');
@@ -26,6 +26,8 @@ const common = /** @type {const} */ ({
 const built = new Map();
 const builds = await Promise.all([buildForNode(), buildForWebview()]);
 built.set(path.join(dist, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(builds.flatMap(Object.keys)));
+// Otherwise Node reads the project's own, with the extension's whole manifest, at each start of the command.
+built.set(path.join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 updateDist();
 if (process.argv.includes('--types')) buildTypes();
 
@@ -75,7 +77,7 @@ async function buildForNode() {
       sourcemap: debug && 'inline',
       banner: `${COMMANDS.includes(name) ? '#!/usr/bin/env node\n' : ''}"use strict";`,
     });
-    const linked = code
+    const linked = (Object.hasOwn(JOINED, name) ? withLazyBuiltIns(code) : code)
       .replace(/\brequire\("\.\/([^"]+)"\)/g, (call, chunk) => moved.get(chunk) ?? call)
       // esbuild would copy each of a built-in module's members for every file that imports it.
       .replace(/\b__toESM\((require\("node:[\w/]+"\))\)/g, '(m=>({__proto__:m,default:m}))($1)');
@@ -119,12 +121,9 @@ function updateDist() {
 }
 
 function buildTypes() {
-  const types = path.join(dist, 'types');
   run(process.execPath, [
     createRequire(import.meta.url).resolve('typescript/bin/tsc'),
     '-p',
     'scripts/tsconfig.types.json',
   ]);
-  // The declarations describe a CommonJS file, which both `require` and `import` can load.
-  fs.writeFileSync(path.join(types, 'package.json'), '{ "type": "commonjs" }\n');
 }

@@ -5,8 +5,11 @@ import * as esbuild from 'esbuild';
 
 /** Each file takes all that these modules import, less what an earlier one has. */
 export const JOINED = {
-  'sending.cjs': ['src/index.ts', 'src/message/render.ts', 'src/mail/adapters/smtp.ts'],
+  'sending.cjs': ['src/mail/mail.ts', 'src/message/render.ts', 'src/mail/adapters/smtp.ts'],
+  'library.cjs': ['src/index.ts'],
+  'attaching.cjs': ['src/message/attachment.ts'],
   'command.cjs': ['src/cli/main.ts', 'src/cli/send.ts'],
+  'settings.cjs': ['src/accounts/settings-schema.ts?whole'],
 };
 /** Activation must not have to read the files above. */
 const KEPT_APART = ['src/extension.ts'];
@@ -18,6 +21,7 @@ const KEPT_APART = ['src/extension.ts'];
  * @returns {Promise<Map<string, string>>} For each chunk that is gone, the CommonJS expression that gives it now.
  */
 export async function joinStartUpChunks(modules, { outputs }) {
+  dropIdleImports(modules, outputs);
   const taken = reachedFrom(KEPT_APART, outputs);
   const moved = new Map();
   for (const [file, sources] of Object.entries(JOINED)) {
@@ -34,17 +38,43 @@ export async function joinStartUpChunks(modules, { outputs }) {
 }
 
 /**
+ * Every file imports the chunk with esbuild's own helpers, even if it uses none.
+ * @param {Map<string, string>} modules
+ * @param {esbuild.Metafile['outputs']} outputs
+ */
+function dropIdleImports(modules, outputs) {
+  const helpers = Object.entries(outputs).filter(
+    ([, { inputs, entryPoint }]) => !entryPoint && Object.keys(inputs).length === 0,
+  );
+  for (const [file] of helpers)
+    for (const [name, text] of modules) modules.set(name, text.replace(`import "./${path.basename(file)}";`, ''));
+}
+
+/**
+ * Each of these takes milliseconds to load, and a short send may use none. So it is loaded when a member is first read.
+ * @param {string} code CommonJS, as esbuild writes it.
+ */
+export function withLazyBuiltIns(code) {
+  const SLOW =
+    /\b__toESM\((require\("node:(?:dns|fs\/promises|os)"\))\)|\brequire\("node:(?:crypto|os|timers\/promises)"\)/g;
+  const lazy = (/** @type {string} */ load) =>
+    `new Proxy({},{get:(t,k)=>k==="default"?(t.m??=${load}):(t.m??=${load})[k]})`;
+  return code.replace(SLOW, (call, inner) => lazy(inner ?? call));
+}
+
+/**
  * The names of the outputs that loading these sources loads at once.
  * @param {string[]} sources
  * @param {esbuild.Metafile['outputs']} outputs
  */
 function reachedFrom(sources, outputs) {
   const reached = new Set(
-    sources.map(source => {
-      const file = Object.keys(outputs).find(file => outputs[file]?.entryPoint === source);
-      if (!file)
-        throw new Error(`${source} is no longer an entry point or loaded by import(). Update ${import.meta.url}.`);
-      return file;
+    sources.flatMap(source => {
+      const files = Object.keys(outputs).filter(
+        file => outputs[file]?.entryPoint === source || outputs[file]?.inputs[source],
+      );
+      if (files.length === 0) throw new Error(`${source} is no longer in the build. Update ${import.meta.url}.`);
+      return files;
     }),
   );
   for (const file of reached)

@@ -4,7 +4,8 @@ import { parseAddressList } from '../message/address-list';
 import type { ImapSettings, Profile } from './profile';
 import { providerForServer } from './providers';
 import { routeChanges } from './route-changes';
-import { accountLayers, accountNames, type AccountSettings, type Settings } from './settings';
+import { accountLayers, accountNames, type Settings } from './settings';
+import type { AccountSettings } from './settings-schema';
 
 export type SecretCommand = {
   readonly gives: 'password' | 'accessToken';

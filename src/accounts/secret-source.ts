@@ -4,7 +4,8 @@ import type { Account, ResolvedAccount } from '../mail/account';
 import { isBuiltInAdapter } from '../mail/adapter-registry';
 import type { Profile } from './profile';
 import { needsSecret, secretCommand, type SecretCommand } from './read-profile';
-import { accountLayers, type AccountSettings, type Settings } from './settings';
+import { accountLayers, type Settings } from './settings';
+import type { AccountSettings } from './settings-schema';
 
 const SERVER_FIELDS = ['host', 'port', 'security', 'user', 'caFile', 'proxy'] as const;
 

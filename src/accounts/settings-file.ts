@@ -4,7 +4,7 @@ import type { ParseError } from 'jsonc-parser';
 import { MailError, messageOf } from '../mail/mail-error';
 import { readTextFile } from '../message/decode-text';
 import { configFolder } from '../system/user-folders';
-import { LAYERED_SETTINGS, type Layer, type Settings } from './settings';
+import { layeredSettings, type Layer, type Settings } from './settings';
 
 const PREFIX = 'sendoff.';
 
@@ -50,7 +50,7 @@ async function readLayer(file: string, kind: 'ours' | 'shared'): Promise<Layer> 
 
 /** Other programs' keys pass, so that the file can be a link to the editor's. One that was meant for us does not. */
 function requirePrefix(file: string, name: string): void {
-  const meant = LAYERED_SETTINGS.find(setting => [setting, ...setting.split('.')].includes(name));
+  const meant = layeredSettings().find(setting => [setting, ...setting.split('.')].includes(name));
   if (name && !meant) return;
   throw new MailError('config', {
     problem: name ? `${file} has the key "${name}", which is no setting.` : `${file} does not hold a JSON object.`,

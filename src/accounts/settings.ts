@@ -1,10 +1,15 @@
 import os from 'node:os';
 import path from 'node:path';
-import * as v from 'valibot';
-import { SECURITY_MODES, type Account } from '../mail/account';
+import type { Account } from '../mail/account';
 import { membersOf, type Groups } from '../message/groups';
-import { checked, TextList } from './checked';
-import { HAND_OVER_WAYS } from './profile';
+import {
+  accountFieldNames,
+  checkedAccount,
+  checkedAccounts,
+  checkedField,
+  checkedGroups,
+  type AccountSettings,
+} from './settings-schema';
 
 /** Values by their name after `sendoff.`, such as `smtp.host`. */
 export type Layer = Readonly<Record<string, unknown>>;
@@ -28,42 +33,6 @@ export interface Settings {
 /** Where to ask git who the user is. */
 export const gitFolder = ({ repository }: Settings): string => repository ?? os.homedir();
 
-const text = v.optional(v.string());
-const number = v.optional(v.number());
-const security = v.optional(v.picklist(SECURITY_MODES));
-/** A command line for the shell, or a program and its arguments. */
-const command = v.optional(v.union([v.string(), v.array(v.string())], 'must be text or a list of texts'));
-
-const AccountSettings = v.strictObject({
-  from: text,
-  replyTo: text,
-  signature: text,
-  adapter: text,
-  host: text,
-  port: number,
-  security,
-  user: text,
-  caFile: text,
-  proxy: text,
-  timeoutSeconds: number,
-  helloName: text,
-  chunking: v.optional(v.boolean()),
-  certFile: text,
-  keyFile: text,
-  signIn: v.optional(v.picklist(['password', 'microsoft'])),
-  handOver: v.optional(v.picklist(HAND_OVER_WAYS)),
-  imapHost: text,
-  imapPort: number,
-  imapSecurity: v.optional(v.picklist(['tls', 'starttls'])),
-  imapFolder: text,
-  passwordCommand: command,
-  tokenCommand: command,
-  sendmailPath: text,
-  graphUrl: text,
-});
-export type AccountSettings = v.InferOutput<typeof AccountSettings>;
-type Field = keyof AccountSettings;
-
 const SMTP_FIELDS: readonly string[] = [
   ...['host', 'port', 'security', 'user', 'caFile', 'proxy', 'timeoutSeconds'],
   ...['helloName', 'chunking', 'certFile', 'keyFile'],
@@ -85,8 +54,8 @@ export function settingFor(field: string): string {
     : field.replace(/^imap(.)/, (_, first: string) => `imap.${first.toLowerCase()}`);
 }
 
-const FIELDS = Object.keys(AccountSettings.entries) as Field[];
-export const LAYERED_SETTINGS = [...FIELDS.map(settingFor), 'accounts', 'groups'];
+/** Those that a workspace may lay over the user's. */
+export const layeredSettings = (): string[] => [...accountFieldNames().map(settingFor), 'accounts', 'groups'];
 
 /** The accounts in the order in which the form offers them; '' is the default one. */
 export function accountNames(settings: Settings): string[] {
@@ -125,8 +94,7 @@ export function readGroups({ user, workspace }: Settings): Groups {
 
 export const isWorkspaceGroup = ({ user }: Settings, name: string): boolean => !membersOf(groupsIn(user), name);
 
-const groupsIn = (layer: Layer) =>
-  checked(v.record(v.string(), TextList), layer.groups ?? {}, 'The setting sendoff.groups');
+const groupsIn = ({ groups = null }: Layer) => (groups === null ? {} : checkedGroups(groups));
 
 /**
  * The settings that save an account: an entry beside those `layer` has, or the default one's own. Of an account that is
@@ -134,35 +102,28 @@ const groupsIn = (layer: Layer) =>
  */
 export function settingsForAccount(layer: Layer, name: string, account: AccountSettings): Layer {
   if (name) return { accounts: { ...namedAccounts(layer), [name]: account } };
-  const changes = FIELDS.filter(field => field !== 'signature' && field !== 'replyTo').map(
-    field => [settingFor(field), account[field]] as const,
-  );
+  const changes = accountFieldNames()
+    .filter(field => field !== 'signature' && field !== 'replyTo')
+    .map(field => [settingFor(field), account[field]] as const);
   return Object.fromEntries(changes.filter(([setting, value]) => value !== layer[setting]));
 }
 
 function accountFields(layer: Layer, name: string): AccountSettings {
-  if (name)
-    return checked(AccountSettings, namedAccounts(layer)[name] ?? {}, `The account "${name}" in sendoff.accounts`);
+  if (name) return checkedAccount(namedAccounts(layer)[name] ?? {}, name);
+  // A command that has no settings never loads the schema.
+  if (Object.values(layer).every(value => value === undefined)) return {};
   return Object.fromEntries(
-    FIELDS.map(field => {
-      const value = layer[settingFor(field)] ?? undefined;
+    accountFieldNames().flatMap(field => {
+      const setting = settingFor(field);
+      const value = layer[setting] ?? undefined;
       // The settings editor leaves an empty string behind when a choice is cleared.
-      const cleared = value === '' && /ecurity$|^signIn$|^handOver$/.test(field);
-      return [
-        field,
-        checked(
-          AccountSettings.entries[field],
-          cleared ? undefined : value,
-          `The setting sendoff.${settingFor(field)}`,
-        ),
-      ];
+      if (value === undefined || (value === '' && /ecurity$|^signIn$|^handOver$/.test(field))) return [];
+      return [[field, checkedField(field, value, setting)]];
     }),
   );
 }
 
-function namedAccounts(layer: Layer): Record<string, unknown> {
-  return checked(v.record(v.string(), v.unknown()), layer.accounts ?? {}, 'The setting sendoff.accounts');
-}
+const namedAccounts = ({ accounts = null }: Layer) => (accounts === null ? {} : checkedAccounts(accounts));
 
 function absolutePath(file: string, base: string): string {
   const expanded = file

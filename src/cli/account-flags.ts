@@ -1,4 +1,4 @@
-import type { AccountSettings } from '../accounts/settings';
+import type { AccountSettings } from '../accounts/settings-schema';
 import { overlay, SECURITY_MODES } from '../mail/account';
 import { choiceFlag, flag, numberFlag, text, type Flags } from './flags';
 

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import { senderFor } from '../accounts/sender';
 import { fillMessage, type Draft } from '../draft/draft';
-import { imagesOf } from '../draft/preview';
+import { imagesOf } from '../draft/formatted';
 import type { ConnectionOptions, Receipt, RenderedMessage } from '../mail/email-message';
 import { Mail } from '../mail/mail';
 import type { Background, ChosenAccount } from './chosen-account';

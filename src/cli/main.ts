@@ -2,7 +2,6 @@ import { version } from '../../package.json';
 import { asMailError } from '../mail/mail-error';
 import { EXIT, exitCodeFor, UsageError } from './exit-code';
 import { inFlagTerms } from './flag-terms';
-import { HELP } from './help';
 
 const COMMANDS = new Map<string, (args: readonly string[]) => Promise<number>>([
   ['send', async args => (await import('./send')).send(args)],
@@ -20,7 +19,8 @@ async function main(args: readonly string[]): Promise<number> {
   const own = end < 0 ? args : args.slice(0, end);
   try {
     if (name === '--version') return print(`${version}\n`);
-    if (name === 'help' || name === '-h' || own.includes('--help') || own[1] === '-h') return print(HELP);
+    if (name === 'help' || name === '-h' || own.includes('--help') || own[1] === '-h')
+      return print((await import('./help')).HELP);
     const command = COMMANDS.get(name);
     if (!command)
       throw new UsageError(

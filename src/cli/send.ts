@@ -1,6 +1,4 @@
 import { newDraft } from '../draft/draft';
-import { findFiles } from '../draft/find-files';
-import { captured } from '../message/attachment';
 import { chooseAccount } from './account';
 import { deliver } from './deliver';
 import { EXIT } from './exit-code';
@@ -14,9 +12,16 @@ export async function send(args: readonly string[]): Promise<number> {
   const flags = readsInput ? { 'body-file': '-', ...given } : given;
   const fields = draftFields(flags);
   const chosen = await chooseAccount(flags);
-  const files = await findFiles(flags.attach ?? [], process.cwd());
-  const attachments = await Promise.all(files.map(path => captured({ path })));
+  const attachments = flags.attach ? await attachmentsFor(flags.attach) : [];
   const message = await withBodyFromFlags(fields, flags);
   await deliver(newDraft({ ...message, attachments }), chosen, flags, process.stdout);
   return EXIT.ok;
+}
+
+async function attachmentsFor(patterns: readonly string[]) {
+  const [{ findFiles }, { captured }] = await Promise.all([
+    import('../draft/find-files'),
+    import('../message/attachment'),
+  ]);
+  return Promise.all((await findFiles(patterns, process.cwd())).map(path => captured({ path })));
 }

@@ -1,12 +1,12 @@
 // What sendmail does to a message that git, mutt, cron or PHP has finished: as little as it can.
-import { randomUUID } from 'node:crypto';
-import { checkAddress, domainOf, uniqueAddresses, type Mailbox } from '../message/address';
+import { checkAddress, uniqueAddresses, type Mailbox } from '../message/address';
 import { requireMailboxes } from '../message/address-list';
 import type { RenderedMessage } from '../message/content';
 import { detectUtf16 } from '../message/decode-text';
 import { expandGroups, membersOf, type Groups } from '../message/groups';
 import { addressHeader, formatDate } from '../message/headers';
 import { InputError } from '../message/input-error';
+import { newMessageId } from '../message/message-id';
 import {
   asBytes,
   mailboxesIn,
@@ -65,7 +65,7 @@ export function finishMessage(bytes: Buffer, submission: Submission): RenderedMe
   const added = [
     author ? '' : asBytes(addressHeader('From', [{ name: name || '', address: sender.address }])),
     lacks('date') ? `Date: ${formatDate(new Date())}\r\n` : '',
-    lacks('message-id') ? `Message-ID: <${randomUUID()}@${domainOf(sender.address)}>\r\n` : '',
+    lacks('message-id') ? `Message-ID: ${newMessageId(sender.address)}\r\n` : '',
   ].filter(Boolean);
   return toRendered(
     { headers: [...added, ...without(headers, 'bcc', 'resent-bcc', author ? '' : 'from')], body },

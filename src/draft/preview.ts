@@ -2,8 +2,8 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { attachmentName, attachmentType, type Attachment } from '../message/attachment';
 import { preformatted } from '../message/markup';
-import { runJob } from '../message/worker/run-job';
 import type { Draft } from './draft';
+import { bodyOf } from './formatted';
 
 /** Past these, handing the preview to its page would hold typing up. The message is sent whole all the same. */
 const MAX_PREVIEWED_TEXT = 1_000_000;
@@ -48,19 +48,6 @@ export async function previewOf(
   ]);
   const page = html ?? (text === undefined ? '<p>This message is too long to preview.</p>' : preformatted(text));
   return { html: await withImages(page, [...draft.attachments, ...images], MAX_PREVIEWED_IMAGES), files };
-}
-
-/** The files on disk that a draft's Markdown or HTML takes along. */
-export async function imagesOf(draft: Draft): Promise<{ path: string; cid: string }[]> {
-  const { format, body, baseDir } = draft;
-  if (format === 'text' || baseDir === undefined || (format === 'markdown' && !body.includes('!['))) return [];
-  return (await bodyOf(draft, 0)).images.filter(image => 'path' in image);
-}
-
-function bodyOf({ format, body, baseDir, attachments }: Draft, maxLength: number, signal?: AbortSignal) {
-  const cids = attachments.flatMap(({ cid }) => cid ?? []);
-  // A new form shows its empty preview without loading the parser.
-  return runJob('previewBody', body, { format: /\S/.test(body) ? format : 'text', baseDir, cids, maxLength }, signal);
 }
 
 /** A page cannot load `cid:`, so those images become data, up to `room` bytes of them. */

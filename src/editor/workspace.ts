@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { PREFERENCE_SETTINGS } from '../accounts/preferences';
-import { LAYERED_SETTINGS, type Layer, type Settings } from '../accounts/settings';
+import { layeredSettings, type Layer, type Settings } from '../accounts/settings';
 import type { SettingsFor } from '../accounts/surroundings';
 import { webProxyFromEnvironment } from '../mail/account';
 
@@ -23,7 +23,7 @@ function inspectSettings(folder: vscode.Uri | undefined): Settings {
   const user: Record<string, unknown> = {};
   const workspace: Record<string, unknown> = {};
   const localUser: Record<string, unknown> = {};
-  for (const name of [...LAYERED_SETTINGS, ...PREFERENCE_SETTINGS]) {
+  for (const name of [...layeredSettings(), ...PREFERENCE_SETTINGS]) {
     const found = configuration.inspect(name) ?? { key: name };
     const { globalValue, workspaceValue, workspaceFolderValue } = found;
     user[name] = globalValue;

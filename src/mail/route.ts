@@ -1,6 +1,5 @@
 // How an account's server is reached and trusted.
 import { isLoopback, parseEndpoint } from '../net/endpoint';
-import { ProxySocketFactory } from '../net/proxy-socket-factory';
 import { SocketFactory } from '../net/socket-factory';
 import { TlsSocketFactory } from '../net/tls-socket-factory';
 import type { Account } from './account';
@@ -11,7 +10,9 @@ export async function socketFactories(account: Account): Promise<{ plain: Socket
   const ca = await readAuthorities(account);
   const clientIdentity =
     certFile || keyFile ? await (await import('./certificate-files')).readIdentity(account) : undefined;
-  const plain = proxy ? new ProxySocketFactory(proxy, { ca }) : new SocketFactory();
+  const plain = proxy
+    ? new (await import('../net/proxy-socket-factory')).ProxySocketFactory(proxy, { ca })
+    : new SocketFactory();
   return { plain, tls: new TlsSocketFactory({ ca, clientIdentity, fingerprint }, plain) };
 }
 

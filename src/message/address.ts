@@ -7,16 +7,11 @@ export interface Mailbox {
   readonly address: string;
 }
 
-// RFC 5321 4.1.2, with the letters of any script that RFC 6531 3.3 adds.
-const ATOM = /^[^\p{C}\p{Z}()<>[\]:;@\\,."]+$/u;
-const QUOTED = /^"(?:[^\p{C}"\\]|\\[ -~])+"$/u;
-/** Legal in theory, but in practice a word processor's apostrophe or dash, or a sign that was pasted along. */
-const TYPOGRAPHIC = /(?!\p{ASCII})[\p{P}\p{S}\u02bb\u02bc]/u;
-/** Chinese and Japanese put no space between an address and the next word. */
-const RUN_ON = /\.[A-Za-z]+(?!\p{Script=Latin})\p{L}[^.]*$/u;
+/** Most addresses. A pattern with Unicode's classes takes a millisecond to compile, and this one spares them that. */
+const EVERYDAY = /^[\w+-]+(?:\.[\w+-]+)*$/;
 const LABEL = /^(?!-)[a-z0-9-]{1,63}(?<!-)$/i;
 
-export const isAscii = (text: string): boolean => !/\P{ASCII}/u.test(text);
+export const isAscii = (text: string): boolean => !/[\x80-\uffff]/.test(text);
 
 /** The address as it goes on the wire, or what is wrong with it. */
 export function checkAddress(text: string): { address: string } | { problem: string } {
@@ -28,25 +23,32 @@ export function checkAddress(text: string): { address: string } | { problem: str
   if (!local) return { problem: 'nothing stands before the @' };
   if (!domain) return { problem: 'nothing follows the @' };
   if (Buffer.byteLength(text) > 254) return { problem: 'it is longer than 254 bytes' };
-  const sign = !isAscii(text) && TYPOGRAPHIC.exec(QUOTED.test(local) ? domain : text)?.[0];
-  if (sign)
-    return { problem: `it has the sign ${sign} in it; type the plain one that was meant, such as ' - or a dot` };
-  if (!QUOTED.test(local) && !local.split('.').every(atom => ATOM.test(atom))) {
-    if (local.includes('@')) return { problem: 'it has more than one @' };
-    if (/\s/.test(local))
-      return { problem: 'it has a space; a name goes before the address, as in Ann <ann@example.test>' };
-    return { problem: 'the part before the @ has a stray dot or a character that addresses cannot hold' };
-  }
+  const problem = EVERYDAY.test(local) && isAscii(domain) ? undefined : problemWithCharacters(local, domain);
+  if (problem) return { problem };
   if (isAddressLiteral(domain)) return { address: text };
   // The URL parser behind domainToASCII would cut the name at these characters instead of refusing it.
   const ascii = isAscii(domain) || /[/?#\\%\s]/.test(domain) ? domain : domainToASCII(domain);
-  const valid = (ascii === domain || !RUN_ON.test(domain)) && ascii.split('.').every(label => LABEL.test(label));
+  // Chinese and Japanese put no space between an address and the next word.
+  const runsOn = ascii !== domain && /\.[A-Za-z]+(?!\p{Script=Latin})\p{L}[^.]*$/u.test(domain);
+  const valid = !runsOn && ascii.split('.').every(label => LABEL.test(label));
   return valid ? { address: `${local}@${ascii}` } : { problem: `"${domain}" is not a domain name` };
 }
 
+/** RFC 5321 4.1.2, with the letters of any script that RFC 6531 3.3 adds. */
+function problemWithCharacters(local: string, domain: string): string | undefined {
+  const isQuoted = /^"(?:[^\p{C}"\\]|\\[ -~])+"$/u.test(local);
+  // Legal in theory, but in practice a word processor's apostrophe or dash, or a sign that was pasted along.
+  const sign = /(?!\p{ASCII})[\p{P}\p{S}\u02bb\u02bc]/u.exec(isQuoted ? domain : local + domain)?.[0];
+  if (sign) return `it has the sign ${sign} in it; type the plain one that was meant, such as ' - or a dot`;
+  if (isQuoted || local.split('.').every(atom => /^[^\p{C}\p{Z}()<>[\]:;@\\,."]+$/u.test(atom))) return undefined;
+  if (local.includes('@')) return 'it has more than one @';
+  if (/\s/.test(local)) return 'it has a space; a name goes before the address, as in Ann <ann@example.test>';
+  return 'the part before the @ has a stray dot or a character that addresses cannot hold';
+}
+
 function isAddressLiteral(domain: string): boolean {
-  const [, tag, address = ''] = /^\[(IPv6:)?(.+)\]$/i.exec(domain) ?? [];
-  return tag ? isIPv6(address) : isIPv4(address);
+  const [, tag, address] = /^\[(IPv6:)?(.+)\]$/i.exec(domain) ?? [];
+  return address !== undefined && (tag ? isIPv6(address) : isIPv4(address));
 }
 
 export const domainOf = (address: string): string => address.slice(address.lastIndexOf('@') + 1).toLowerCase();

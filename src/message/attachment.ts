@@ -2,9 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { detectMimeType } from 'nodemailer/lib/mime-funcs';
+import { asWholeLines } from '../net/netascii';
 import { base64Lines, base64Size, BYTES_PER_LINE } from './base64';
 import { labelFor, parseContentType, UNKNOWN_TYPE, type Pieces } from './file-label';
+import { typeOfFile } from './file-type';
 import { fileHeaders, singleLine } from './headers';
 import { fileReason, InputError } from './input-error';
 import { formatSize } from './limits';
@@ -29,27 +30,13 @@ const READ_SIZE = PIECE * 8;
 /** The most that is held in memory, of a pipe or of an enclosed message. */
 const MAX_HELD = 128 * 1024 * 1024;
 
-/** Where the usual table is wrong for what developers attach: it takes TypeScript for video. */
-const SOURCE_TYPES: Record<string, string> = {
-  '.ts': 'text/plain',
-  '.mts': 'text/plain',
-  '.rs': 'text/plain',
-  '.py': 'text/x-python',
-  '.sh': 'text/x-shellscript',
-  '.js': 'text/javascript',
-  '.log': 'text/plain',
-  '.patch': 'text/x-patch',
-  '.diff': 'text/x-patch',
-};
-
 export function attachmentName(attachment: Attachment): string {
   const name = attachment.filename ?? ('path' in attachment ? path.basename(attachment.path) : '');
   return singleLine(name) || 'attachment';
 }
 
 export function attachmentType(attachment: Attachment): string {
-  const extension = path.extname(attachmentName(attachment)).toLowerCase();
-  return attachment.contentType ?? SOURCE_TYPES[extension] ?? detectMimeType(`file${extension}`);
+  return attachment.contentType ?? typeOfFile(attachmentName(attachment));
 }
 
 /** A pipe can be read only once, and a file in /proc or /sys does not know its size. Those are read now, and held. */
@@ -140,7 +127,7 @@ async function measure(file: string): Promise<number> {
 
 async function* encode(pieces: Pieces): AsyncGenerator<Buffer> {
   for await (const bytes of pieces)
-    for (let at = 0; at < bytes.length; at += PIECE) yield base64Lines(bytes.subarray(at, at + PIECE));
+    for (let at = 0; at < bytes.length; at += PIECE) yield asWholeLines(base64Lines(bytes.subarray(at, at + PIECE)));
 }
 
 /** The `size` bytes that the file had when it was measured: a log may well have grown since. The buffer is reused. */

@@ -1,11 +1,14 @@
-import { randomUUID } from 'node:crypto';
-import { domainOf, isAscii, uniqueAddresses, type Mailbox } from './address';
+import { isAscii, uniqueAddresses, type Mailbox } from './address';
 import { requireMailboxes } from './address-list';
 import type { Content, Envelope, Header } from './content';
 import { addressHeader, formatDate, singleLine, textHeader } from './headers';
 import { InputError } from './input-error';
 import { formatSize, MAX_ATTACHMENTS, MAX_HEADER_BLOCK, MAX_RECIPIENTS } from './limits';
+import { newMessageId } from './message-id';
 import { customHeader } from './structured-headers';
+
+/** Of the caller's headers, those that are not simply written out. */
+const READ_HERE = ['reply-to', 'return-path', 'message-id'];
 
 export interface Heading {
   /** Every line above the body's own Content-Type. */
@@ -21,21 +24,18 @@ export function headingOf(content: Content): Heading {
   if (!from) throw new InputError({ problem: 'The message has no sender.', cure: 'Give it a From address.' });
   const to = requireMailboxes('To', content.to);
   const cc = requireMailboxes('Cc', content.cc);
-  const recipients = uniqueAddresses([...to, ...cc, ...requireMailboxes('Bcc', content.bcc)]);
+  const bcc = requireMailboxes('Bcc', content.bcc);
+  const recipients = uniqueAddresses([...to, ...cc, ...bcc]);
   if (recipients.length === 0)
     throw new InputError({ problem: 'The message has no recipient.', cure: 'Add one in To, Cc or Bcc.' });
   requireCount(recipients.length, MAX_RECIPIENTS, 'recipients');
   requireCount(content.attachments.length, MAX_ATTACHMENTS, 'attachments');
 
-  const {
-    'reply-to': replies,
-    'return-path': returnPath,
-    'message-id': id,
-    ...custom
-  } = Object.fromEntries(content.headers);
+  const [replies, returnPath, id] = READ_HERE.map(name => content.headers.get(name));
+  const custom = [...content.headers].filter(([name]) => !READ_HERE.includes(name));
   const replyTo = requireMailboxes('Reply-To', replies?.values ?? [content.replyTo ?? '']);
   const sender = returnPath ? envelopeSender(returnPath) : from.address;
-  const messageId = id ? checkedMessageId(id) : `<${randomUUID()}@${domainOf(from.address)}>`;
+  const messageId = id ? checkedMessageId(id) : newMessageId(from.address);
   const headers = [
     addressHeader('From', [from]),
     // RFC 5322 lets a message name nobody, but spam filters and some servers do not.
@@ -43,9 +43,9 @@ export function headingOf(content: Content): Heading {
     cc.length > 0 ? addressHeader('Cc', cc) : '',
     replyTo.length > 0 ? addressHeader('Reply-To', replyTo) : '',
     content.subject ? textHeader('Subject', content.subject) : '',
-    custom.date ? '' : `Date: ${formatDate(new Date())}\r\n`,
+    content.headers.has('date') ? '' : `Date: ${formatDate(new Date())}\r\n`,
     `Message-ID: ${messageId}\r\n`,
-    ...Object.values(custom).map(customHeader),
+    ...custom.map(([, header]) => customHeader(header)),
     'MIME-Version: 1.0\r\n',
   ].join('');
   if (headers.length > MAX_HEADER_BLOCK) {
@@ -58,7 +58,7 @@ export function headingOf(content: Content): Heading {
     sender,
     ...(sender !== from.address && { author: from.address }),
     recipients,
-    bcc: recipients.slice(uniqueAddresses([...to, ...cc]).length),
+    bcc: bcc.length > 0 ? recipients.slice(uniqueAddresses([...to, ...cc]).length) : [],
     international: ![headers, sender, ...recipients].every(isAscii),
   };
   return { headers, envelope, messageId, subject: singleLine(content.subject ?? '') };

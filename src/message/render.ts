@@ -1,5 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import { attachmentPart } from './attachment';
 import type { EncodedText } from './body/encode-text';
 import type { MailBody } from './body/make-body';
 import type { Content, RenderedMessage } from './content';
@@ -13,10 +12,17 @@ const PIECE = 256 * 1024;
 
 /** Checks a message and lays it out as MIME. Once the signal is aborted, it rejects with the signal's reason. */
 export async function render(content: Content, { signal }: { signal?: AbortSignal } = {}): Promise<RenderedMessage> {
-  const { headers, ...heading } = headingOf(content);
+  const { headers, envelope, messageId, subject } = headingOf(content);
   const body = await bodyOf(content, signal);
   const message = endLastLine([headers, ...(await layOut(body, content))]);
-  return { ...heading, warnings: body.warnings, size: partSize(message), stream: () => streamPart(message) };
+  return {
+    envelope,
+    messageId,
+    subject,
+    warnings: body.warnings,
+    size: partSize(message),
+    stream: () => streamPart(message),
+  };
 }
 
 async function bodyOf(content: Content, signal?: AbortSignal): Promise<MailBody> {
@@ -39,6 +45,7 @@ async function layOut({ text, html, images, unusedCids }: MailBody, { attachment
   for (const attachment of [...images, ...attachments]) {
     const { cid } = attachment;
     if (cid !== undefined && unusedCids.includes(cid)) continue;
+    const { attachmentPart } = await import('./attachment');
     if (html && cid !== undefined) inline.push(await attachmentPart(attachment));
     else files.push(await attachmentPart({ ...attachment, cid: undefined }));
   }

@@ -5,6 +5,14 @@ export const NETASCII_EOL = '\r\n';
 export const CR = 0x0d;
 export const LF = 0x0a;
 
+const vouchedFor = new WeakSet<Buffer>();
+
+/** For whoever has just made these bytes as whole lines with CR LF. Checking them would cost as much as making them did. */
+export function asWholeLines(bytes: Buffer): Buffer {
+  vouchedFor.add(bytes);
+  return bytes;
+}
+
 // These conversions work on latin1 strings: one character is one byte, and the search runs in native code.
 
 /** Turns CR, LF and CR LF into CR LF, across chunks. */
@@ -16,6 +24,7 @@ export class NetASCIIEncoder {
     if (chunk.length === 0) return chunk;
     const rest = this.#afterCR && chunk[0] === LF ? chunk.subarray(1) : chunk;
     this.#afterCR = chunk.at(-1) === CR;
+    if (vouchedFor.has(rest)) return rest;
     const text = rest.toString('latin1');
     return hasOnlyPairs(text) ? rest : Buffer.from(text.replace(/\r\n?|\n/g, NETASCII_EOL), 'latin1');
   }

@@ -7,7 +7,7 @@ import * as v from 'valibot';
 import { checked, TextList } from '../accounts/checked';
 import { readGroups, type Settings } from '../accounts/settings';
 import { newDraft, RECIPIENT_FIELDS, type Draft } from '../draft/draft';
-import { imagesOf } from '../draft/preview';
+import { imagesOf } from '../draft/formatted';
 import { asMailError, MailError } from '../mail/mail-error';
 import { expandGroups } from '../message/groups';
 import { propose, type Forms } from './proposals';

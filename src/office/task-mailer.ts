@@ -5,7 +5,7 @@ import { readProfile } from '../accounts/read-profile';
 import { readGroups } from '../accounts/settings';
 import type { Memory, SettingsFor } from '../accounts/surroundings';
 import { RECIPIENT_FIELDS, type Draft } from '../draft/draft';
-import { imagesOf } from '../draft/preview';
+import { imagesOf } from '../draft/formatted';
 import { MailError } from '../mail/mail-error';
 import { expandGroups } from '../message/groups';
 import { afterRun, readHistory, type History } from '../notify/history';

@@ -1,7 +1,7 @@
 // What Set Up Account offers for an address.
 import type { Discovery } from '../accounts/discovery';
 import { PROVIDERS, type Provider } from '../accounts/providers';
-import type { AccountSettings } from '../accounts/settings';
+import type { AccountSettings } from '../accounts/settings-schema';
 import type { Choice } from './wizard';
 
 export interface Way {

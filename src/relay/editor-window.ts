@@ -2,7 +2,7 @@ import fs from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Draft } from '../draft/draft';
-import { imagesOf } from '../draft/preview';
+import { imagesOf } from '../draft/formatted';
 import type { MailAdapter } from '../mail/adapter';
 import type { ConnectionOptions, RenderedMessage } from '../mail/email-message';
 import { cancelled, MailError, unknownOutcome } from '../mail/mail-error';

@@ -3,7 +3,8 @@ import path from 'node:path';
 import type { Profile } from '../accounts/profile';
 import { needsSecret, readProfile } from '../accounts/read-profile';
 import { hasServer, secretSource, type OwnWord } from '../accounts/secret-source';
-import { accountLayers, accountNames, type AccountSettings, type Settings } from '../accounts/settings';
+import { accountLayers, accountNames, type Settings } from '../accounts/settings';
+import type { AccountSettings } from '../accounts/settings-schema';
 import type { Wish } from './protocol';
 
 const IDENTITY = ['adapter', 'host', 'port', 'user'] as const;

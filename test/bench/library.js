@@ -6,7 +6,7 @@ import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { accountFlags, COMMAND } from '../support/command.js';
 import { scratchFile } from '../support/scratch.js';
-import { alternate, row, systemClock } from './measure.js';
+import { alternate, inTurn, lowerQuartile, row, systemClock } from './measure.js';
 
 const ROUNDS = 11;
 const THREE = 'ann@example.test, bob@example.test, cy@example.test';
@@ -96,9 +96,16 @@ const beside = ([floor, ours], target) => [
   `${(ours / floor).toFixed(2)}×`,
   `${target}×`,
 ];
-const wholeRuns = (...ways) => alternate(3 * ROUNDS, ...ways.map(way => async () => (await way()).whole));
+// A run on a core that is shared with another machine takes a third longer, and that may be any half of them.
+const wholeRuns = async (...ways) =>
+  (
+    await inTurn(
+      5 * ROUNDS,
+      ways.map(way => async () => (await way()).whole),
+    )
+  ).map(lowerQuartile);
 
-console.log(`\nMedians of ${3 * ROUNDS}, each beside the least that its work could take.\n`);
+console.log(`\nLower quartiles of ${5 * ROUNDS}, each beside the least that its work could take.\n`);
 row('Work', 'Baseline', 'Sendoff', 'Ratio', 'Target');
 row('---', '---', '---', '---', '---');
 const uploads = await wholeRuns(

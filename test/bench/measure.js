@@ -1,13 +1,18 @@
-export const median = values => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+const ranked = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
+export const median = values => ranked(values, 0.5);
+export const lowerQuartile = values => ranked(values, 0.25);
 
-/** Runs each of `ways` in turn, `rounds` times over, and gives the median of each. */
-export async function alternate(rounds, ...ways) {
+/** Runs each of `ways` in turn, `rounds` times over, and gives all the results of each. */
+export async function inTurn(rounds, ways) {
   const results = ways.map(() => []);
-  for (let round = 0; round < rounds; round++) {
-    for (const [index, way] of ways.entries()) results[index].push(await way());
-  }
-  return results.map(median);
+  const order = [...ways.keys()];
+  // The order changes, since new processes also take turns, on cores that may differ in speed.
+  for (let round = 0; round < rounds; round++, order.reverse())
+    for (const index of order) results[index].push(await ways[index]());
+  return results;
 }
+
+export const alternate = async (rounds, ...ways) => (await inTurn(rounds, ways)).map(median);
 
 export const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 

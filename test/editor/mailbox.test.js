@@ -64,6 +64,9 @@ inTheEditor('stored mail', () => {
     await reopened.fill({ Message: 'A whole thought' });
     await until(() => savedBody() === 'A whole thought');
     await crash();
+    // The editor may bring back the tabs of any earlier moment.
+    await editor.command('workbench.action.closeAllEditors');
+    await formClosed();
     await showView();
     await row(/^Half/).click();
     await (await currentForm(editor)).send();

@@ -4,7 +4,6 @@ import { submit } from '../../smtp/transaction';
 import type { ResolvedAccount } from '../account';
 import type { MailAdapter } from '../adapter';
 import type { ConnectionOptions, Progress, Receipt, RenderedMessage, SendOptions } from '../email-message';
-import { explainFailure } from './smtp-failure';
 import { SessionPool } from './smtp-pool';
 import { endSession, openSession } from './smtp-session';
 
@@ -27,7 +26,7 @@ async function explained<T>(work: Promise<T>, account: ResolvedAccount, { signal
   try {
     return await work;
   } catch (error) {
-    throw explainFailure(error, account, signal);
+    throw (await import('./smtp-failure')).explainFailure(error, account, signal);
   }
 }
 
@@ -48,7 +47,8 @@ export function sendBySmtp(
     async client => {
       vet?.(client);
       report('sending');
-      const submission = { ...envelope, size, stream: () => message.stream() };
+      const { sender, recipients, international, eightBit } = envelope;
+      const submission = { sender, recipients, international, eightBit, size, stream: () => message.stream() };
       const { accepted, rejected, reply } = await submit(client, submission, {
         partial,
         chunking: account.chunking,

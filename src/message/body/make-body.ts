@@ -37,9 +37,11 @@ const PASTED = /@sendoff$/;
 
 export async function mailBody(source: string, options: BodyOptions): Promise<MailBody> {
   requireBodySize(Buffer.byteLength(source), 'The text');
-  const { text, html, ...findings } = await format(source, options, false);
+  const { text, html, images, unusedCids, warnings } = await format(source, options, false);
   return {
-    ...findings,
+    images,
+    unusedCids,
+    warnings,
     text: encodeText('plain', text ?? (await import('./html-text')).htmlToText(source)),
     html: html === undefined ? undefined : encodeText('html', html),
   };
@@ -53,6 +55,7 @@ export async function previewBody(source: string, options: BodyOptions & { maxLe
 
 async function format(source: string, options: BodyOptions, sourceLines: boolean): Promise<PreviewBody> {
   const { format, baseDir, cids } = options;
+  if (format === 'text' && cids.length === 0) return { text: source, images: [], unusedCids: [], warnings: [] };
   const body =
     format === 'markdown'
       ? await fromMarkdown(source, baseDir, sourceLines)

@@ -1,0 +1,56 @@
+// What each setting may hold.
+import * as v from 'valibot';
+import { SECURITY_MODES } from '../mail/account';
+import type { Groups } from '../message/groups';
+import { checked, TextList } from './checked';
+import { HAND_OVER_WAYS } from './profile';
+
+const text = v.optional(v.string());
+const number = v.optional(v.number());
+const security = v.optional(v.picklist(SECURITY_MODES));
+/** A command line for the shell, or a program and its arguments. */
+const command = v.optional(v.union([v.string(), v.array(v.string())], 'must be text or a list of texts'));
+
+const AccountSettings = v.strictObject({
+  from: text,
+  replyTo: text,
+  signature: text,
+  adapter: text,
+  host: text,
+  port: number,
+  security,
+  user: text,
+  caFile: text,
+  proxy: text,
+  timeoutSeconds: number,
+  helloName: text,
+  chunking: v.optional(v.boolean()),
+  certFile: text,
+  keyFile: text,
+  signIn: v.optional(v.picklist(['password', 'microsoft'])),
+  handOver: v.optional(v.picklist(HAND_OVER_WAYS)),
+  imapHost: text,
+  imapPort: number,
+  imapSecurity: v.optional(v.picklist(['tls', 'starttls'])),
+  imapFolder: text,
+  passwordCommand: command,
+  tokenCommand: command,
+  sendmailPath: text,
+  graphUrl: text,
+});
+export type AccountSettings = v.InferOutput<typeof AccountSettings>;
+export type Field = keyof AccountSettings;
+
+export const accountFieldNames = (): Field[] => Object.keys(AccountSettings.entries) as Field[];
+
+export const checkedField = (field: Field, value: unknown, setting: string): AccountSettings[Field] =>
+  checked(AccountSettings.entries[field], value, `The setting sendoff.${setting}`);
+
+export const checkedAccount = (value: unknown, name: string): AccountSettings =>
+  checked(AccountSettings, value, `The account "${name}" in sendoff.accounts`);
+
+export const checkedAccounts = (value: unknown): Record<string, unknown> =>
+  checked(v.record(v.string(), v.unknown()), value, 'The setting sendoff.accounts');
+
+export const checkedGroups = (value: unknown): Groups =>
+  checked(v.record(v.string(), TextList), value, 'The setting sendoff.groups');
