@@ -120,7 +120,7 @@ await closeAll();
 const opening = [() => untilTyping(emptyWebview), () => untilTyping(form)];
 const [empty, ours] = await alternate(11, ...opening);
 row('Command → form ready to type', `${ms(ours)}; an empty webview ${ms(empty)} (${(ours / empty).toFixed(2)}×)`);
-const [firstEmpty, firstOurs] = await alternate(3, ...opening.map(way => () => restart().then(way)));
+const [firstEmpty, firstOurs] = await alternate(5, ...opening.map(way => () => restart().then(way)));
 row(
   'The same, first after a start',
   `${ms(firstOurs)}; an empty webview ${ms(firstEmpty)} (${(firstOurs / firstEmpty).toFixed(2)}×)`,

@@ -26,4 +26,13 @@ export async function restartQuietly(editor) {
   await editor.restart();
   await editor.page.waitForLoadState('networkidle');
   await editor.page.evaluate(() => new Promise(resolve => requestIdleCallback(resolve)));
+  // The editor's own extensions, such as Git, go on starting for a while.
+  await editor.evaluate(async ({ kept }) => {
+    const { eventLoopUtilization } = kept.require('node:perf_hooks').performance;
+    let before;
+    do {
+      before = eventLoopUtilization();
+      await new Promise(resolve => setTimeout(resolve, 500));
+    } while (eventLoopUtilization(before).utilization > 0.05);
+  });
 }

@@ -19,7 +19,7 @@ function assertFitForTheWire(raw) {
 describe('rendering a message', () => {
   it('gives it a Date and a Message-ID in the sender’s domain', async () => {
     const { mail, messageId, raw } = await rendered(note());
-    assert.match(messageId, /^<[\w-]+@example\.test>$/);
+    assert.match(messageId, /^<\w+(\.\w+)*@example\.test>$/);
     assert.equal(mail.messageId, messageId);
     assert.match(String(raw), /^Date: \w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d [+-]\d{4}\r$/m);
     assert.ok(Math.abs(mail.date - Date.now()) < 600_000);
