@@ -11,8 +11,6 @@ const range = v.pipe(v.string(), v.regex(/^\w+(\.\.\w+)?$/));
 const Kept = v.object({ range, to: texts, cc: texts, cover: v.optional(v.string()), prefix: v.string() });
 const Rounds = v.array(v.object({ version: v.number(), range, messageId: v.string() }));
 
-export type Round = v.InferOutput<typeof Rounds>[number];
-
 /** All that the user decides about a series, but for its commits. */
 export interface Choices {
   /** Addresses, lists of them, groups or git's aliases. */

@@ -6,7 +6,7 @@ import { root } from '../../scripts/system.js';
 import { newDraft } from '../../src/draft/draft.ts';
 import { openShelves } from '../../src/store/shelves.ts';
 import { assertAccessible, currentForm, newForm } from '../support/editor/form.js';
-import { editor, inTheEditor, project, screenshot, useServer } from '../support/editor/session.js';
+import { editor, inTheEditor, project, screenshot, setTheme, useServer } from '../support/editor/session.js';
 import { until } from '../support/until.js';
 import { listen } from '../support/listen.js';
 
@@ -204,12 +204,6 @@ inTheEditor('the form', () => {
     });
     await form.send();
     await form.notice('is not an address').waitFor();
-    const setTheme = theme =>
-      editor.evaluate(
-        ({ vscode }, theme) =>
-          vscode.workspace.getConfiguration('workbench').update('colorTheme', theme ?? undefined, true),
-        theme,
-      );
     const themes = {
       'Dark Modern': 'dark',
       'Default High Contrast': 'high-contrast',

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
-import axe from 'axe-core';
 import { later } from '../support/cleanup.js';
-import { currentForm } from '../support/editor/form.js';
-import { editor, inTheEditor, project, screenshot, useServer } from '../support/editor/session.js';
+import { assertAccessible, currentForm } from '../support/editor/form.js';
+import { editor, inTheEditor, project, screenshot, setTheme, useServer } from '../support/editor/session.js';
 
 function startBranch() {
   const base = project.git('rev-parse', 'HEAD');
@@ -31,21 +30,6 @@ async function openReview() {
   await page.locator('details').first().waitFor();
   return page;
 }
-
-async function violations(page) {
-  await page.evaluate(axe.source);
-  const found = await page.evaluate(() => window.axe.run(document));
-  return found.violations.flatMap(({ id, nodes }) =>
-    nodes.map(node => `${id} ${node.target}: ${node.any[0]?.message}`),
-  );
-}
-
-const setTheme = theme =>
-  editor.evaluate(
-    async ({ vscode }, theme) =>
-      void (await vscode.workspace.getConfiguration('workbench').update('colorTheme', theme ?? undefined, true)),
-    theme,
-  );
 
 inTheEditor('a patch series', () => {
   it('is written, rehearsed and sent by keyboard, goes on after a refusal, and comes back as v2', async () => {
@@ -77,7 +61,7 @@ inTheEditor('a patch series', () => {
       mailbox.all.splice(0).map(({ to }) => to.join()),
       Array(3).fill('dev@example.test'),
     );
-    assert.deepEqual(await violations(page), []);
+    await assertAccessible(page);
 
     await tabTo(page, 'Send');
     await keyboard.press('Enter');
@@ -104,7 +88,7 @@ inTheEditor('a patch series', () => {
     await page.getByText('The commits have not changed since v1.').waitFor();
     await page.getByLabel('Cc', { exact: true }).fill('ann');
     await page.getByRole('alert').filter({ hasText: 'Cc: "ann" is not an address' }).waitFor();
-    assert.deepEqual(await violations(page), []);
+    await assertAccessible(page);
     await editor.page.setViewportSize({ width: 460, height: 800 });
     await page.waitForFunction(() => innerWidth < 460 && document.documentElement.scrollWidth <= innerWidth);
     await page.locator('details').last().scrollIntoViewIfNeeded();

@@ -48,7 +48,12 @@ export function screenshot(name, from = editor) {
   });
 }
 
-export { serverSettings };
+export const setTheme = theme =>
+  editor.evaluate(
+    ({ vscode }, theme) =>
+      vscode.workspace.getConfiguration('workbench').update('colorTheme', theme ?? undefined, true),
+    theme,
+  );
 
 /** Starts a server, with no login unless asked, and points the workspace's settings at it. */
 export async function useServer(options) {
