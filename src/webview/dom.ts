@@ -12,6 +12,11 @@ export function element<T extends Tag>(
   return made;
 }
 
+/** Chromium ends a step of undo whenever a node leaves the page, so text that is already right is left alone. */
+export function setText(node: Node, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
+}
+
 export function button(
   content: string | Node,
   onClick: () => void,

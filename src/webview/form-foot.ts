@@ -1,5 +1,5 @@
 import type { AccountChoice, FileRow, FromForm, HandOver, Status } from './contract';
-import { button, element, iconButton, keyName, labelledButton } from './dom';
+import { button, element, iconButton, keyName, labelledButton, setText } from './dom';
 import { fileItems } from './file-list';
 
 /** The ways in which a message can leave the form. */
@@ -55,11 +55,12 @@ export class FormFoot {
   setState(lock: Status['lock'], account: AccountChoice | undefined): void {
     const { handOver, summary = '' } = account ?? {};
     const label = LABELS[handOver ?? 'send'];
-    if (this.mainButton.textContent !== label) this.mainButton.textContent = label;
+    setText(this.mainButton, label);
     this.mainButton.title = `${label} (${keyName('Enter')})`;
     for (const [exit, control] of Object.entries(this.#otherExits))
       control.hidden = exit === handOver || (exit === 'sendLater' && handOver !== undefined);
-    this.#summary.textContent = this.#summary.title = summary;
+    setText(this.#summary, summary);
+    this.#summary.title = summary;
 
     for (const control of [...this.#editButtons, ...this.#files.querySelectorAll<HTMLButtonElement>('button.quiet')])
       control.disabled = lock !== undefined;

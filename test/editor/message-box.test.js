@@ -75,6 +75,18 @@ inTheEditor('the Message box', () => {
     assert.equal(await box.text(), '- item');
   });
 
+  it('undoes a run of typing in one step, though the preview has shown each letter', async () => {
+    const box = await emptyBox();
+    await keys('Dear', 'Home', 'End');
+    await box.preview.getByText('Dear').waitFor();
+    for (const letter of 'est') {
+      await keys(letter);
+      await box.preview.getByText(await box.text()).waitFor();
+    }
+    await keys('Mod+Z');
+    assert.equal(await box.text(), 'Dear');
+  });
+
   it('takes code, links and tables from the real clipboard as Markdown', async () => {
     const code = Array.from({ length: 40 }, (_, line) => `step(${line} < 1 && x)`).join('\n');
     project.write({ 'job.py': `${code}\n` });
