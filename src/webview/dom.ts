@@ -12,9 +12,17 @@ export function element<T extends Tag>(
   return made;
 }
 
-/** Chromium ends a step of undo whenever a node leaves the page, so text that is already right is left alone. */
+// Chromium ends a step of undo whenever a node leaves the page. What is drawn during typing goes through these two.
 export function setText(node: Node, text: string): void {
   if (node.textContent !== text) node.textContent = text;
+}
+
+/** Makes `shown` equal to `wanted`, keeping its nodes where only their words differ. */
+export function redraw(shown: ChildNode, wanted: ChildNode): void {
+  const [olds, news] = [[...shown.childNodes], [...wanted.childNodes]];
+  if (shown instanceof Text && wanted instanceof Text) shown.data = wanted.data;
+  else if (olds.length !== news.length || !shown.cloneNode().isEqualNode(wanted.cloneNode())) shown.replaceWith(wanted);
+  else for (const [index, old] of olds.entries()) redraw(old, news[index] ?? old);
 }
 
 export function button(

@@ -51,6 +51,13 @@ inTheEditor('a patch series', () => {
     await keyboard.insertText('Add up the cart\n\nThe shop could not count.');
     await page.getByRole('heading', { name: '[PATCH 0/2] Add up the cart' }).waitFor();
     await page.getByText('3 messages to 5 recipients').waitFor();
+    await keyboard.press('Home');
+    for (const typed of ['S', 'So']) {
+      await keyboard.type(typed.at(-1));
+      await page.locator('pre', { hasText: `${typed}The shop` }).waitFor();
+    }
+    await keyboard.press('ControlOrMeta+Z');
+    await page.locator('pre', { hasText: /^The shop/ }).waitFor();
     assert.match(await page.locator('details').nth(1).innerText(), /Cc\s+Dev Git .*, Bob Ray[^]*- It counts <b>items/);
     await screenshot('series review');
 

@@ -1,4 +1,4 @@
-import { element } from '../dom';
+import { element, redraw } from '../dom';
 import type { Shown } from './contract';
 
 const LINE_KINDS = [
@@ -12,14 +12,14 @@ export class MessageList {
   readonly element = element('section', { class: 'messages', 'aria-label': 'Messages' });
   #shown: string[] = [];
 
-  /** Only what has changed is made anew, so the rest keeps its place and the focus. */
+  /** Only what has changed is drawn again, so the rest keeps its place and the focus. */
   show(messages: readonly Shown[]): void {
     const keys = messages.map(message => JSON.stringify(message));
     const before = [...this.element.querySelectorAll('details')];
     for (const [index, message] of messages.entries()) {
       const old = before[index];
       if (!old) this.element.append(card(message, true));
-      else if (keys[index] !== this.#shown[index]) old.replaceWith(card(message, old.open));
+      else if (keys[index] !== this.#shown[index]) redraw(old, card(message, old.open));
     }
     for (const extra of before.slice(messages.length)) extra.remove();
     this.#shown = keys;

@@ -1,4 +1,4 @@
-import { button, element, onHostMessage, pageData } from '../dom';
+import { button, element, onHostMessage, pageData, setText } from '../dom';
 import { NoticeBar } from '../notice-bar';
 import type { Fields, FromSeries, Start, ToSeries } from './contract';
 import { MessageList } from './message-list';
@@ -79,8 +79,8 @@ onHostMessage<ToSeries>(message => {
   if (message.type === 'problem') remarks.show({ tone: 'error', text: message.text });
   if (message.type === 'review') {
     const { review } = message;
-    sender.textContent = review.sender;
-    summary.textContent = review.summary;
+    setText(sender, review.sender);
+    setText(summary, review.summary);
     messages.show(review.messages);
     remarks.show(
       review.warnings.length > 0 ? { tone: 'warning', text: 'Before you send:', points: review.warnings } : undefined,
