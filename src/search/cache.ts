@@ -11,8 +11,19 @@ const folderIn = (root: string) => path.join(root, 'search');
 /** An id starts with its time. */
 export const shardOf = (place: string, id: string): string => `${place}-${id.slice(0, 6)}${ENDING}`;
 
-export async function readShard(root: string, shard: string): Promise<Map<string, Buffer>> {
-  const bytes = await fs.readFile(path.join(folderIn(root), shard)).catch(() => Buffer.alloc(0));
+/** A name with a dot before it is another window's write under way. */
+const listShards = async (root: string) =>
+  (await fs.readdir(folderIn(root)).catch(() => [])).filter(name => !name.startsWith('.'));
+
+/** The records of each shard, by their messages' ids. */
+export async function readShards(root: string): Promise<Map<string, Map<string, Buffer>>> {
+  const shards = new Map<string, Map<string, Buffer>>();
+  for (const shard of (await listShards(root)).filter(name => name.endsWith(ENDING)))
+    shards.set(shard, recordsIn(await fs.readFile(path.join(folderIn(root), shard)).catch(() => Buffer.alloc(0))));
+  return shards;
+}
+
+function recordsIn(bytes: Buffer): Map<string, Buffer> {
   const records = new Map<string, Buffer>();
   for (let start = 0, end; (end = bytes.indexOf(0x0a, start) + 1) > 0; start = end) {
     records.set(bytes.toString('utf8', start, bytes.indexOf(0x09, start)), bytes.subarray(start, end));
@@ -28,8 +39,6 @@ export async function writeShard(root: string, shard: string, records: readonly 
 }
 
 export async function dropShards(root: string, isDoomed: (shard: string) => boolean): Promise<void> {
-  const shards = await fs.readdir(folderIn(root)).catch(() => []);
-  // A name with a dot before it is another window's write under way.
-  for (const shard of shards.filter(name => !name.startsWith('.') && isDoomed(name)))
+  for (const shard of (await listShards(root)).filter(isDoomed))
     await fs.rm(path.join(folderIn(root), shard), { force: true }).catch(() => undefined);
 }

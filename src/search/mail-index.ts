@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { dropShards, readShard, shardOf, writeShard } from './cache';
+import { dropShards, readShards, shardOf, writeShard } from './cache';
 import { matches, readQuery, wordsOf, type Term } from './query';
 import { PREVIEW, readRecord, writeRecord, type Place, type Searchable, type Summary } from './record';
 
@@ -88,9 +88,9 @@ export class MailIndex {
   }
 
   async #load(drafts: readonly SearchedDraft[]): Promise<void> {
-    const shards = await this.#list();
+    const [shards, cache] = await Promise.all([this.#list(), readShards(this.root)]);
     for (const [shard, entries] of shards) {
-      const cached = await readShard(this.root, shard);
+      const cached = cache.get(shard) ?? new Map<string, Buffer>();
       for (const entry of entries) entry.record = cached.get(entry.id);
       const known = entries.filter(({ record }) => record).length;
       this.#unread += entries.length - known;
