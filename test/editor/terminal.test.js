@@ -48,9 +48,10 @@ inTheEditor("sendoff in the editor's terminal", () => {
     assert.equal(editor.stored('sent').filter(name => name.endsWith('.eml')).length, 1);
     assert.doesNotMatch(fs.readFileSync(run.split(' ').at(-1), 'utf8'), /correct horse|ELECTRON_RUN_AS_NODE/);
 
-    assert.equal(await type('echo Grüße | sendoff send --to team --verbose'), 0);
+    const transcript = `${scratch()}/transcript`;
+    assert.equal(await type(`echo Grüße | sendoff send --to team --verbose 2> ${transcript}`), 0);
     assert.equal((await server.mailbox.next()).mail.text, 'Grüße\n');
-    await terminalShows('RCPT TO:<bob@example.test>');
+    assert.match(fs.readFileSync(transcript, 'utf8'), /RCPT TO:<bob@example.test>/);
     assert.equal(await type('sendoff send --to busy@example.test --body Hi', allow), 75);
     assert.deepEqual(editor.stored('outbox'), []);
     const interrupt = async () => {
