@@ -63,4 +63,7 @@ const IS_MAC = navigator.userAgent.includes('Mac');
 export const isCommandKey = ({ metaKey, ctrlKey, altKey }: KeyboardEvent): boolean =>
   (IS_MAC ? metaKey : ctrlKey) && !altKey;
 
+/** The capital Latin letter on a Russian keyboard too, and the digit whatever Shift makes of it. */
+export const latinKey = ({ keyCode }: KeyboardEvent): string => String.fromCharCode(keyCode);
+
 export const keyName = (key: string): string => (IS_MAC ? `⌘${key.replace('Shift+', '⇧')}` : `Ctrl+${key}`);

@@ -12,6 +12,7 @@ import {
   type Typed,
 } from './contract';
 import { button, element, labelledButton, pageData } from './dom';
+import { keepEditingKeys } from './editing-keys';
 import { acceptFiles } from './file-intake';
 import { keepFocus } from './focus-keeper';
 import { FormFoot, type Exit } from './form-foot';
@@ -208,6 +209,7 @@ document.addEventListener('keydown', event => {
   else if (marks.inEditor) post({ type: 'writeInEditor' });
   else box.area.focus();
 });
+keepEditingKeys();
 acceptFiles({
   box,
   post,

@@ -87,6 +87,18 @@ inTheEditor('the Message box', () => {
     assert.equal(await box.text(), 'Dear');
   });
 
+  it('loses no letter that is typed straight after Select All or Undo, there or in Subject', async () => {
+    const box = await emptyBox();
+    const text = 'typed over all that was there';
+    for (const field of [box.field('Message'), box.field('Subject')]) {
+      await field.focus();
+      await keys('Mod+A', text);
+      assert.equal(await field.inputValue(), text);
+      await keys('Home', 'End', '!', 'Mod+Z', text);
+      assert.equal(await field.inputValue(), text + text);
+    }
+  });
+
   it('takes code, links and tables from the real clipboard as Markdown', async () => {
     const code = Array.from({ length: 40 }, (_, line) => `step(${line} < 1 && x)`).join('\n');
     project.write({ 'job.py': `${code}\n` });

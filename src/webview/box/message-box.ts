@@ -59,12 +59,8 @@ export class MessageBox {
   }
 
   #actionFor(event: KeyboardEvent): (() => unknown) | undefined {
-    const { key, shiftKey } = event;
     const style = this.toolbar.buttonFor(event);
     if (style) return () => this.#isMarkdown && style.click();
-    // The workbench would send these back a moment later, after keys that were typed since.
-    if (isCommandKey(event) && /^[zy]$/i.test(key))
-      return () => document.execCommand(shiftKey || /y/i.test(key) ? 'redo' : 'undo');
     if (event.ctrlKey || event.metaKey || event.altKey || this.area.readOnly) return undefined;
     return this.mentions.actionFor(event) ?? (this.#isMarkdown ? this.#markdownAction(event) : undefined);
   }

@@ -1,5 +1,5 @@
 import '@github/markdown-toolbar-element';
-import { element, icon, isCommandKey, keyName } from '../dom';
+import { element, icon, isCommandKey, keyName, latinKey } from '../dom';
 
 /** The library's name for a style, its icon, its label and its key. The keys are those of GitHub's comment box. */
 const STYLES: readonly (readonly [style: string, icon: string, label: string, key?: string])[] = [
@@ -36,8 +36,7 @@ export class Toolbar {
   /** The button that this key press stands for. */
   buttonFor(event: KeyboardEvent): HTMLElement | undefined {
     if (!isCommandKey(event)) return undefined;
-    // The key code is the Latin letter on a Russian keyboard too, and the digit whatever Shift makes of it.
-    const key = event.code === 'Period' && event.shiftKey ? '.' : String.fromCharCode(event.keyCode);
+    const key = event.code === 'Period' && event.shiftKey ? '.' : latinKey(event);
     return this.#byKey.get(event.shiftKey ? `Shift+${key}` : key);
   }
 }

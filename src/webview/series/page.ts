@@ -1,4 +1,5 @@
 import { button, element, onHostMessage, pageData, setText } from '../dom';
+import { keepEditingKeys } from '../editing-keys';
 import { NoticeBar } from '../notice-bar';
 import type { Fields, FromSeries, Start, ToSeries } from './contract';
 import { MessageList } from './message-list';
@@ -54,6 +55,7 @@ const head = element(
 );
 
 for (const [name, control] of named) control.value = start.fields[name];
+keepEditingKeys();
 head.addEventListener('input', () => {
   outcome.show(undefined);
   post({ type: 'change', fields: fields() });
