@@ -18,7 +18,8 @@ export function repository(folder = scratch()) {
     commit(files, subject = 'Change', author = 'Dev Git <git@example.test>') {
       writeFiles(folder, files);
       git('add', '-A');
-      git('commit', '-q', '-m', subject, '--author', author);
+      // A test that is run again finds its files already there.
+      git('commit', '-q', '--allow-empty', '-m', subject, '--author', author);
       return git('rev-parse', 'HEAD');
     },
     /** The hash of the working tree as it stands. */

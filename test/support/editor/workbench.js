@@ -109,7 +109,9 @@ export async function openWorkbench(open, { trusted = true, settings = {} } = {}
         await target.click(click);
         // A menu ignores the mouse for a moment after it opens, so its item is chosen with the keyboard.
         const item = page.getByRole('menuitem', { name: label });
-        return succeeds(item.hover(BRIEFLY).then(() => item.press('Enter', BRIEFLY)));
+        if (await succeeds(item.hover(BRIEFLY).then(() => item.press('Enter', BRIEFLY)))) return true;
+        // One that opened too soon to have the item would be in the way of the next click.
+        if (await page.getByRole('menu').first().isVisible()) await page.keyboard.press('Escape');
       }),
 
     /** Sets `sendoff.*` settings, for the workspace or the user. */
