@@ -77,6 +77,7 @@ inTheEditor('the Message box', () => {
 
   it('undoes a run of typing in one step, though the preview has shown each letter', async () => {
     const box = await emptyBox();
+    await box.frame.getByText('via Local Inbox').waitFor();
     await keys('Dear', 'Home', 'End');
     await box.preview.getByText('Dear').waitFor();
     for (const letter of 'est') {
@@ -112,7 +113,8 @@ inTheEditor('the Message box', () => {
     await keys('See', 'Mod+V');
     const fence = `See\n\n\`\`\`python\n${code}\n\`\`\`\n\n`;
     await until(async () => (await box.text()) === fence);
-    await keys('plan');
+    // At one stroke: a new form may still be drawing its recipients, which would split the step of undo.
+    await editor.page.keyboard.insertText('plan');
     assert.equal(await box.text(), `${fence}plan`);
     await box.preview.getByText('plan').waitFor();
     await until(() =>
